@@ -1,0 +1,1 @@
+"""The built-in adversaries, one construction a file."""
