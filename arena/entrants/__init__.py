@@ -1,0 +1,1 @@
+"""From a spec to an entrant: parsing, discovery, and loading submitted code."""

@@ -6,9 +6,11 @@ import hashlib
 import math
 import reprlib
 from array import array
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sized
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,8 @@ from numpy.typing import NDArray
 from arena.errors import ArenaError
 
 MAX_EDGES = 20_000_000
+#: Lower than for an array, so that a generator that never stops is refused within seconds.
+MAX_YIELDED_EDGES = 5_000_000
 #: Any MAX_EDGES weights up to this add up to a finite float.
 MAX_WEIGHT = 1e300
 
@@ -81,13 +85,17 @@ class Instance:
         if isinstance(rows, Instance):
             return rows
         if isinstance(rows, np.ndarray) and _is_numbered(rows):
-            return cls.from_columns(*rows[:, :2].astype(np.int64).T, rows[:, 2])  # type: ignore[call-arg]
+            u, v = rows[:, :2].astype(np.int64).T
+            return cls.from_columns(u, v, rows[:, 2])
         if not isinstance(rows, Iterable):
             raise IllegalEdge(f"expected rows of (u, v, weight), got {reprlib.repr(rows)}")
-        recorder = Recorder()
-        add = recorder.add
-        for row in rows:
-            add(row)
+        limit = MAX_EDGES if isinstance(rows, Sized) else MAX_YIELDED_EDGES
+        columns, rest = _leading_columns(iter(rows), limit)
+        if rest is None:
+            return cls.from_columns(*map(np.asarray, columns))
+        recorder = Recorder(limit)
+        for row in chain(zip(*columns, strict=True), rest):
+            recorder.add(row)
         return recorder.instance()
 
 
@@ -123,6 +131,30 @@ class Recorder:
         names = np.fromiter(self._numbers, dtype=object, count=len(self._numbers))
         u, v = np.array(self._u, dtype=np.int32), np.array(self._v, dtype=np.int32)
         return Instance(u, v, np.array(self._weight, dtype=np.float64), names)
+
+
+def _leading_columns(
+    rows: Iterator[Any], limit: int
+) -> tuple[list[array[Any]], Iterator[Any] | None]:
+    """Take rows in bulk while they are tuples with integer ends; also return the rest, if any."""
+    columns: list[array[Any]] = [array("q"), array("q"), array("d")]
+    while chunk := list(map(_snapshot, islice(rows, 16_384))):
+        try:
+            parts = [array(c.typecode, map(itemgetter(i), chunk)) for i, c in enumerate(columns)]
+            if set(map(len, chunk)) != {3}:
+                raise TypeError
+        except (TypeError, LookupError, OverflowError):
+            return columns, chain(chunk, rows)
+        for column, part in zip(columns, parts, strict=True):
+            column.extend(part)
+        if len(columns[0]) > limit:
+            raise _too_long(limit)
+    return columns, None
+
+
+def _snapshot(row: Any) -> Any:
+    """A generator may yield one list again and again, changing it in between."""
+    return row if type(row) is tuple or not isinstance(row, list | np.ndarray) else tuple(row)
 
 
 def _is_numbered(rows: NDArray[Any]) -> bool:

@@ -1,0 +1,87 @@
+"""An entrant's sources of randomness in one episode: seeded, and watched for use.
+
+A cell is exact only if no coin was drawn, so every usual source is covered: the generator
+that the entrant is handed, `random`, `numpy.random`, and generators made without a seed.
+"""
+
+from __future__ import annotations
+
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+# The global generators belong to the process, so threads take turns with them.
+_GLOBALS = threading.RLock()
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
+
+
+class Coins:
+    """The generator handed to an entrant."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
+        self._start = self._state()
+
+    @property
+    def used(self) -> bool:
+        return self._state() != self._start
+
+    def held_elsewhere(self, entrant: object) -> bool:
+        """Whether the entrant keeps a generator of its own, whose draws cannot be seen."""
+        values = getattr(entrant, "__dict__", {}).values()
+        return any(isinstance(value, _GENERATORS) and value is not self.rng for value in values)
+
+    def _state(self) -> tuple[Any, int]:
+        bits: Any = self.rng.bit_generator
+        return bits.state, bits.seed_seq.n_children_spawned
+
+
+def numpy_key(seed: int) -> list[int]:
+    """The seed of `numpy.random`. Its last word keeps that stream apart from `random`'s."""
+    return [seed & 0xFFFFFFFF, seed >> 32, 1]
+
+
+class GlobalCoins:
+    """Seeds `random` and `numpy.random`."""
+
+    def __init__(self, seed: int) -> None:
+        random.seed(seed)
+        np.random.seed(numpy_key(seed))
+        self._start = self._state()
+
+    @property
+    def used(self) -> bool:
+        return self._state() != self._start
+
+    @staticmethod
+    def _state() -> tuple[Any, ...]:
+        numpy: Any = np.random.get_state(legacy=False)["state"]
+        return random.getstate(), numpy["pos"], numpy["key"].tobytes()
+
+
+@contextmanager
+def borrowed_globals() -> Iterator[None]:
+    """Let entrants use the global generators, and give the caller's back afterwards.
+
+    Meanwhile a generator made without a seed takes one from `random`, so it repeats too.
+    """
+    entropy: Any = np.random.bit_generator
+    with _GLOBALS:
+        saved = random.getstate(), np.random.get_state(), entropy.randbits, random.Random.seed
+
+        def seed(self: random.Random, a: Any = None, version: int = 2) -> None:
+            saved[3](self, random.getrandbits(128) if a is None else a, version)
+
+        entropy.randbits = lambda bits: random.getrandbits(bits)
+        random.Random.seed = seed  # type: ignore[method-assign]
+        try:
+            yield
+        finally:
+            random.setstate(saved[0])
+            np.random.set_state(saved[1])
+            entropy.randbits, random.Random.seed = saved[2:]  # type: ignore[method-assign]

@@ -1,0 +1,100 @@
+"""One episode: an agent's decisions on a fixed instance, or against an adaptive adversary."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.game.failure import Failure, describe_offer
+from arena.game.instance import Instance, Recorder, Row
+from arena.game.matching import Matching, Offer
+
+MAX_ADAPTIVE_EDGES = 1_000_000
+
+Decide = Callable[[Offer], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Episode:
+    """`taken` lists, in order, the edges that the agent held at some time; `alg` is its profit."""
+
+    instance: Instance
+    taken: NDArray[np.int32]
+    alg: float
+
+
+def as_decision(answer: object) -> bool:
+    """Read an answer strictly: a forgotten `return` must not pass for a refusal."""
+    if isinstance(answer, np.ndarray) and answer.ndim == 0:
+        answer = answer.item()
+    if isinstance(answer, np.bool_) or (isinstance(answer, int | np.integer) and 0 <= answer <= 1):
+        return bool(answer)
+    raise Failure("agent", "invalid", f"decide returned {reprlib.repr(answer)}, not True or False")
+
+
+def play_fixed(decide: Decide, instance: Instance, preemption: bool = True) -> Episode:
+    """Show the agent every edge of the instance."""
+    matching = Matching(preemption)
+    make_offer, accept = matching.offer, matching.accept
+    taken = []
+    for index, (u, v, weight) in enumerate(instance):
+        offer = make_offer(u, v, weight)
+        try:
+            answer = decide(offer)
+            if answer is not False and (answer is True or as_decision(answer)) and accept(offer):
+                taken.append(index)
+        except BaseException as error:
+            raise Failure.of("agent", error).at(describe_offer(index, offer)) from error
+    return Episode(instance, np.array(taken, dtype=np.int32), matching.weight)
+
+
+def play_live(decide: Decide, edges: LiveEdges, preemption: bool = True) -> Episode:
+    """Let the adversary choose each edge after it has seen the last decision."""
+    matching = Matching(preemption)
+    taken = []
+    index, held = 0, None
+    while edge := edges.after(held):
+        offer = matching.offer(*edge)
+        try:
+            answer = decide(offer)
+            held = answer is not False and as_decision(answer) and matching.accept(offer)
+        except BaseException as error:
+            raise Failure.of("agent", error).at(describe_offer(index, offer)) from error
+        if held:
+            taken.append(index)
+        index += 1
+    return Episode(edges.instance(), np.array(taken, dtype=np.int32), matching.weight)
+
+
+def settle(instance: Instance, accepted: NDArray[np.integer], preemption: bool = True) -> Episode:
+    """The episode in which the agent accepts these edges. A refusal changes nothing."""
+    matching = Matching(preemption)
+    columns = (column[accepted].tolist() for column in (instance.u, instance.v, instance.weight))
+    held = [matching.accept(offer) for offer in map(matching.offer, *columns)]
+    return Episode(instance, accepted[np.array(held, dtype=bool)].astype(np.int32), matching.weight)
+
+
+class LiveEdges:
+    """An adaptive adversary's edges, checked and renumbered as they come."""
+
+    def __init__(self, moves: Generator[Row, bool, None] | Iterable[Row]) -> None:
+        if not isinstance(moves, Generator):
+            message = f"play returned {reprlib.repr(moves)}; it must yield its edges"
+            raise Failure("adversary", "invalid", message)
+        self._send: Callable[[Any], Row] = moves.send
+        self._recorder = Recorder(MAX_ADAPTIVE_EDGES)
+        self.instance = self._recorder.instance
+
+    def after(self, held: bool | None) -> tuple[int, int, float] | None:
+        """The next edge, given whether the last was taken (None at first); None at the end."""
+        try:
+            return self._recorder.add(self._send(held))
+        except StopIteration:
+            return None
+        except BaseException as error:
+            raise Failure.of("adversary", error) from error

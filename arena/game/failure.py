@@ -1,0 +1,96 @@
+"""An entrant's failure. It is a result to record, not a reason to stop a tournament."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from arena.game.instance import IllegalEdge
+from arena.game.matching import Offer
+from arena.game.roles import Role
+
+Status = Literal["ok", "error", "timeout", "memory", "invalid"]
+
+MAX_MESSAGE = 600
+MAX_DETAIL = 12_000
+_OWN_FRAMES = (str(Path(__file__).parent.parent / "_")[:-1], "<frozen ")
+
+
+@dataclass(eq=False)
+class Failure(Exception):
+    """`message` gives the cause and the place; `detail` has the traceback and the end of the log."""
+
+    role: Role
+    status: Status
+    message: str
+    detail: str = ""
+
+    def __post_init__(self) -> None:
+        if len(self.message) > MAX_MESSAGE:
+            self.message = f"{self.message[: MAX_MESSAGE // 2]}…{self.message[-MAX_MESSAGE // 2 :]}"
+        # Lone surrogates cannot be stored or printed.
+        self.message = self.message.encode(errors="replace").decode()
+        self.detail = self.detail[-MAX_DETAIL:].encode(errors="replace").decode()
+
+    def __str__(self) -> str:
+        return self.message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.role, self.status, self.message, self.detail)
+
+    def at(self, place: str) -> Failure:
+        """The same failure, with where it happened."""
+        return Failure(self.role, self.status, f"{self.message} ({place})", self.detail)
+
+    @classmethod
+    def of(cls, role: Role, error: BaseException) -> Failure:
+        """The failure that an exception from an entrant's code amounts to."""
+        if isinstance(error, Failure):
+            return error
+        if isinstance(error, KeyboardInterrupt):
+            raise error
+        if isinstance(error, IllegalEdge):
+            return cls(role, "invalid", str(error))
+        report = traceback.TracebackException.from_exception(error)
+        report.stack[:] = [f for f in report.stack if not f.filename.startswith(_OWN_FRAMES)]
+        detail = "".join(report.format()) if report.stack or isinstance(error, SyntaxError) else ""
+        if isinstance(error, MemoryError):
+            return cls(role, "memory", "ran out of memory", detail)
+        return cls(role, "error", _summary(error), detail)
+
+
+@contextmanager
+def blame(role: Role, place: str = "") -> Iterator[None]:
+    """Turn whatever an entrant's code raises in this block into a `Failure`."""
+    try:
+        yield
+    except (Failure, GeneratorExit):
+        raise
+    except BaseException as error:
+        failure = Failure.of(role, error)
+        raise (failure.at(place) if place else failure) from error
+
+
+def describe_offer(index: int, offer: Offer) -> str:
+    """The place of a failure in an episode."""
+    return (
+        f"on edge {index + 1}: u={offer.u}, v={offer.v}, "
+        f"weight={offer.weight:g}, cost={offer.cost:g}"
+    )
+
+
+def _summary(error: BaseException) -> str:
+    if isinstance(error, SystemExit):
+        return f"called sys.exit({'' if error.code is None else repr(error.code)})"
+    try:
+        text = str(error)
+    except Exception:
+        text = ""
+    name = type(error).__name__
+    if isinstance(error, EOFError):
+        return f"{name}: {text}; an entrant has no standard input to read"
+    return f"{name}: {text}" if text else name

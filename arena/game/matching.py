@@ -1,0 +1,69 @@
+"""The rule of the game. Tournaments, environments and replays all play through `Matching`."""
+
+import math
+from typing import NamedTuple
+
+
+class Edge(NamedTuple):
+    """An edge that the agent holds."""
+
+    u: int
+    v: int
+    weight: float
+
+
+class Offer(NamedTuple):
+    """The edge on offer, the held edges that accepting would drop, and their total weight."""
+
+    u: int
+    v: int
+    weight: float
+    conflicts: tuple[Edge, ...]
+    cost: float
+
+
+# Skips the Python-level constructor of a named tuple, which would double a decision's cost.
+_new = tuple.__new__
+
+
+class Matching:
+    """The edges an agent holds."""
+
+    __slots__ = ("_at", "_preemption")
+
+    def __init__(self, preemption: bool = True) -> None:
+        self._at: dict[int, Edge] = {}
+        self._preemption = preemption
+
+    def offer(self, u: int, v: int, weight: float) -> Offer:
+        """What the agent is told about a new edge."""
+        at = self._at
+        a, b = at.get(u), at.get(v)
+        if a is None:
+            if b is None:
+                return _new(Offer, (u, v, weight, (), 0.0))
+            return _new(Offer, (u, v, weight, (b,), b[2]))
+        if b is None or b is a:
+            return _new(Offer, (u, v, weight, (a,), a[2]))
+        return _new(Offer, (u, v, weight, (a, b), a[2] + b[2]))
+
+    def accept(self, offer: Offer) -> bool:
+        """Take the latest offer and drop its conflicts. False if the rules leave it untaken."""
+        u, v, weight, conflicts, _ = offer
+        at = self._at
+        if conflicts:
+            if not self._preemption:
+                return False
+            for a, b, _ in conflicts:
+                del at[a], at[b]
+        at[u] = at[v] = _new(Edge, (u, v, weight))
+        return True
+
+    @property
+    def edges(self) -> list[Edge]:
+        return [edge for vertex, edge in self._at.items() if vertex == edge[0]]
+
+    @property
+    def weight(self) -> float:
+        """Summed exactly, as the optimum is, so that equal matchings weigh the same."""
+        return math.fsum([edge[2] for edge in self._at.values()]) / 2

@@ -1,0 +1,80 @@
+"""The classes that entrants extend."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.game.instance import Row
+from arena.game.matching import Offer
+
+Role = Literal["agent", "adversary"]
+#: For each parameter, a tuple (least, greatest) or a list of choices.
+Ranges = Mapping[str, tuple[float, float] | list[Any]]
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """A proved competitive ratio, and the conditions of its proof."""
+
+    ratio: float
+    on: Literal["any", "unit", "unit forests", "vertex arrivals"] = "any"
+    #: It holds in expectation only, so not against an adversary that sees the decisions.
+    randomized: bool = False
+    needs_preemption: bool = True
+
+    def holds(self, *, live: bool, preemption: bool) -> bool:
+        """Whether the proof covers these rules, on the instances that `on` names."""
+        return not (live and self.randomized) and (preemption or not self.needs_preemption)
+
+
+class Agent(ABC):
+    """An online algorithm. The parameters of `__init__` are the options of its spec."""
+
+    def reset(self, rng: np.random.Generator) -> None:  # noqa: B027 - optional on purpose
+        """Start an episode. `rng` supplies its coins."""
+
+    @abstractmethod
+    def decide(self, offer: Offer) -> bool:
+        """Whether to take the edge on offer, dropping its conflicts for good."""
+
+    def guarantee(self) -> Guarantee | None:
+        """What is proved about this agent. Boards show it for built-in agents only."""
+        return None
+
+
+class Adversary(ABC):
+    """Builds the input without seeing the agent's decisions."""
+
+    #: The values that an attack may try, if this adversary is registered.
+    ranges: ClassVar[Ranges] = {}
+
+    @abstractmethod
+    def edges(self, rng: np.random.Generator) -> Iterable[Row] | NDArray[Any]:
+        """One episode's edges in order: an iterable of (u, v, weight), or an array of such rows."""
+
+
+class AdaptiveAdversary(ABC):
+    """Builds the input while it sees the agent's decisions."""
+
+    #: The values that an attack may try, if this adversary is registered.
+    ranges: ClassVar[Ranges] = {}
+
+    @abstractmethod
+    def play(self, rng: np.random.Generator) -> Generator[Row, bool, None]:
+        """Yield (u, v, weight) and be sent whether the agent took that edge."""
+
+
+AnyAdversary = Adversary | AdaptiveAdversary
+
+
+def role_of(cls: type) -> Role | None:
+    """The side that instances of this class play, if any."""
+    if issubclass(cls, Agent):
+        return "agent"
+    return "adversary" if issubclass(cls, AnyAdversary) else None
