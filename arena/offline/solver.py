@@ -1,0 +1,99 @@
+"""The four steps in order, on integer weights, and the choice to interpret or compile them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.compiling import allocating_step, kernel, zeros
+from arena.offline.blossoms import open_nested
+from arena.offline.certificate import FAULTS, SOUND, Certificate, find_fault
+from arena.offline.folding import fold, unfold
+from arena.offline.forest import new_forest, outermost
+from arena.offline.fractional import match_fractionally
+from arena.offline.graph import NONE, Edges, build_graph
+from arena.offline.trees import grow_trees
+
+_TOO_LARGE = -1
+
+
+@kernel("the exact optimum's solver")
+def find_matching(
+    u: list[int], v: list[int], weight: list[int], vertices: int, limit: int, chosen: list[bool]
+) -> tuple[int, int]:
+    """Mark an optimal matching in `chosen`, unless more than `limit` edges survive folding.
+
+    Returns the certificate's verdict or _TOO_LARGE, and how many edges survived.
+    """
+    edges = Edges(u, v, weight)
+    dual, matched = zeros(vertices), zeros(vertices)
+    core, folded = fold(edges, dual)
+    if len(core) > limit:
+        return _TOO_LARGE, len(core)
+    parent = zeros(vertices)
+    for x in range(vertices):
+        matched[x] = parent[x] = NONE
+    certificate = Certificate(dual, parent)
+    if len(core):
+        certificate = _match_core(edges, core, dual, matched)
+    unfold(edges, folded, matched)
+    for edge in matched:
+        if edge != NONE:
+            chosen[edge] = True
+    return find_fault(edges, matched, certificate), len(core)
+
+
+@allocating_step
+def _match_core(edges: Edges, core: list[int], dual: list[int], matched: list[int]) -> Certificate:
+    """Match what folding left. Its duals and those of folding add up to a proof for the whole."""
+    graph, edge_of = build_graph(edges, core, dual)
+    forest = new_forest(graph, match_fractionally(graph))
+    grow_trees(forest)
+    certificate = Certificate(zeros(len(forest.nodes)), zeros(len(forest.nodes)))
+    for index, node in enumerate(forest.nodes):
+        certificate.dual[index], certificate.parent[index] = node.dual, node.parent
+    for x, vertex in enumerate(forest.vertices):
+        certificate.dual[x] = dual[x] + vertex.dual
+        open_nested(forest, outermost(forest.vertices, x), False)
+        if forest.nodes[x].mate != NONE:
+            matched[x] = edge_of[forest.nodes[x].mate]
+    return certificate
+
+
+class Solver:
+    """Interprets the steps until that has cost about as much as loading their compiled form.
+
+    Both forms are the same code, so they choose the same edges. Folding alone never compiles.
+    """
+
+    #: Edges to search, and edges to fold, that take the interpreter about a quarter of a second.
+    SEARCH_BUDGET, FOLD_BUDGET = 5_000, 200_000
+
+    def __init__(self) -> None:
+        self._searched = self._folded = 0
+
+    def match(
+        self, u: NDArray[np.int32], v: NDArray[np.int32], weight: NDArray[np.int64], vertices: int
+    ) -> NDArray[np.intp]:
+        """The edges of a proved optimum, for weights that are multiples of 4 under 2**60."""
+        chosen: Any = np.zeros(len(weight), dtype=np.bool_)
+        # Copies, as numba would compile afresh for a read-only or strided array.
+        columns: Any = (u.astype(np.int32), v.astype(np.int32), weight)
+        verdict = _TOO_LARGE
+        if not find_matching.loaded:
+            self._folded += len(weight)
+            if self._folded <= self.FOLD_BUDGET or not find_matching.cached:
+                a, b, w = (column.data for column in columns)
+                limit = self.SEARCH_BUDGET - self._searched
+                verdict, core = find_matching.interpreted(a, b, w, vertices, limit, chosen.data)
+                self._searched += min(core, limit)
+        if verdict == _TOO_LARGE:
+            a, b, w = columns
+            verdict, _ = find_matching(a, b, w, vertices, len(weight), chosen)
+        if verdict != SOUND:
+            raise RuntimeError(
+                f"the optimum failed its own check: {FAULTS[verdict]}. "
+                "This is a fault in the solver; please report it with the graph."
+            )
+        indices: NDArray[np.intp] = chosen.nonzero()[0]
+        return indices
