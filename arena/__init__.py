@@ -1,6 +1,55 @@
-"""Matching Arena: try, train and rank algorithms for online preemptive matching."""
+"""Matching Arena: try, train and rank algorithms for online preemptive matching.
+
+>>> import arena
+>>> round(arena.evaluate("mcgregor", "chain").ratio, 3)
+5.828
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
 
 from arena.errors import ArenaError
 from arena.game import AdaptiveAdversary, Adversary, Agent, Guarantee, Offer
+from arena.game.instance import MAX_EDGES, MAX_WEIGHT
 
-__all__ = ["AdaptiveAdversary", "Adversary", "Agent", "ArenaError", "Guarantee", "Offer"]
+if TYPE_CHECKING:
+    from arena.graphs import optimum
+    from arena.referee.evaluate import evaluate
+
+__all__ = [
+    "MAX_EDGES",
+    "MAX_WEIGHT",
+    "AdaptiveAdversary",
+    "Adversary",
+    "Agent",
+    "ArenaError",
+    "Guarantee",
+    "Offer",
+    "evaluate",
+    "optimum",
+]
+
+# Imported on first use, so that an entrant's `import arena` stays quick.
+_HOMES = {
+    "evaluate": "arena.referee.evaluate",
+    "optimum": "arena.graphs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'arena' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+gymnasium.register(
+    "OnlineMatching-v0",
+    entry_point="arena.envs.single:OnlineMatchingEnv",
+    vector_entry_point="arena.envs.vector:OnlineMatchingVectorEnv",
+)

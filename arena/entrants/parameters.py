@@ -3,7 +3,7 @@
 import inspect
 import math
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Any, Literal
@@ -18,21 +18,21 @@ class BadOption(ArenaError):
     """A spec's option that its entrant does not take."""
 
 
-def parameters_of(cls: type) -> dict[str, inspect.Parameter]:
-    """The named parameters of the constructor."""
+def parameters_of(cls: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """The named parameters of a class's constructor, or of a function."""
     variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
     listed = inspect.signature(cls).parameters
     return {name: p for name, p in listed.items() if p.kind not in variadic}
 
 
-def arguments_for(cls: type, options: Mapping[str, str]) -> dict[str, Any]:
+def arguments_for(cls: Callable[..., Any], options: Mapping[str, str]) -> dict[str, Any]:
     """The options as keyword arguments."""
     if not options:
         return {}
     known = parameters_of(cls)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(cls).parameters.values())
     try:
-        hints = typing.get_type_hints(cls.__init__)  # type: ignore[misc]
+        hints = typing.get_type_hints(cls.__init__ if isinstance(cls, type) else cls)  # type: ignore[misc]
     except Exception:  # an annotation may name something that exists only for type checkers
         hints = {}
     arguments = {}
@@ -62,7 +62,7 @@ def _convert(key: str, text: str, hint: Any) -> Any:
 def _parse(text: str, kind: Any) -> Any:
     if typing.get_origin(kind) is Literal:
         choices = typing.get_args(kind)
-        return choices[[str(choice) for choice in choices].index(text)]
+        return choices[[_plain(str(choice)) for choice in choices].index(_plain(text))]
     if kind is str:
         return text
     if kind is bool and text.lower() in (words := _WORDS | {"1": True, "0": False}):
@@ -77,3 +77,7 @@ def _parse(text: str, kind: Any) -> Any:
         with suppress(ValueError):
             return guess(text)
     return _WORDS.get(text.lower(), text)
+
+
+def _plain(choice: str) -> str:
+    return choice.lower().replace("-", "").replace("_", "")

@@ -59,6 +59,16 @@ class Instance:
             digest.update(column.data)
         return digest.hexdigest()
 
+    def labelled_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The ends as integers that follow the vertices' names, not their order of appearance."""
+        labels = self.names
+        if labels.dtype.kind not in "iu":
+            labels = np.array([hash(repr(name)) for name in labels], dtype=np.int64)
+            if len(np.unique(labels)) < len(labels):
+                labels = np.arange(len(labels))
+        labels = labels.astype(np.int64, copy=False)
+        return labels[self.u], labels[self.v]
+
     def take(self, indices: NDArray[np.integer]) -> Instance:
         """These edges in this order, renumbered afresh, with their vertices' names kept."""
         u, v, old = _renumber(self.u[indices], self.v[indices])

@@ -1,0 +1,1 @@
+"""Play one cell: deal the instances, seat the agent, and score the episodes."""

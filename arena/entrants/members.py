@@ -1,0 +1,95 @@
+"""Find the entrant in a submitted module, and build it."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+from arena.entrants.parameters import arguments_for
+from arena.entrants.registry import defined_entrants
+from arena.errors import suggest
+from arena.game import AdaptiveAdversary, Adversary, Agent
+from arena.game.failure import Failure
+from arena.game.roles import Role, role_of
+
+#: A module may define just the one method, as a function.
+_METHODS: dict[str, type] = {"decide": Agent, "edges": Adversary, "play": AdaptiveAdversary}
+_WANTED = {
+    "agent": "a subclass of arena.Agent, or a function decide(offer)",
+    "adversary": "a subclass of arena.Adversary or arena.AdaptiveAdversary",
+    None: "a subclass of arena.Agent, arena.Adversary or arena.AdaptiveAdversary",
+}
+
+
+def build_member(
+    module: ModuleType,
+    role: Role | None,
+    member: str | None,
+    options: Mapping[str, str],
+    helpers: Collection[str],
+) -> Any:
+    """The one entrant of this role (or of any) in the module, or the one called `member`."""
+    found = _candidates(module, role, helpers, every=member is not None)
+    if member is not None and member not in found:
+        raise _invalid(role, f"it has no {role or 'entrant'} {member!r}; {suggest(member, found)}")
+    if member is None and len(found) > 1:
+        example = f"FILE::{next(iter(found))}"
+        raise _invalid(role, f"it defines {', '.join(found)}; name one, as in {example}")
+    if not found:
+        raise _invalid(role, _why_none(module, role))
+    name = member or next(iter(found))
+    chosen = found[name]
+    arguments = arguments_for(chosen, options)
+    if isinstance(chosen, type):
+        return chosen(**arguments)
+    function = partial(chosen, **arguments) if arguments else chosen
+    return from_function(name, function, getattr(module, "reset", None))
+
+
+def from_function(method: str, function: Callable[..., Any], reset: Any = None) -> Any:
+    """An entrant whose `decide`, `edges` or `play` is this function."""
+    members = {method: staticmethod(function)}
+    if callable(reset):
+        members["reset"] = staticmethod(reset)
+    doc = getattr(function, "func", function).__doc__
+    return type(method, (_METHODS[method],), {**members, "__doc__": doc})()
+
+
+def _candidates(
+    module: ModuleType, role: Role | None, helpers: Collection[str], every: bool
+) -> dict[str, Any]:
+    """Classes defined here come first, then bare functions, then classes from the helpers."""
+
+    def fits(cls: type) -> bool:
+        return bool(role_of(cls)) and role in (None, role_of(cls)) and not inspect.isabstract(cls)
+
+    names = vars(module)
+    classes = {name: c for name, c in names.items() if isinstance(c, type) and fits(c)}
+    functions = {m: names[m] for m, base in _METHODS.items() if callable(names.get(m))}
+    functions = {m: f for m, f in functions.items() if role in (None, role_of(_METHODS[m]))}
+    if every:
+        return classes | functions
+    own = {cls.__name__: cls for cls in defined_entrants(module) if fits(cls)}
+    public = {name: cls for name, cls in own.items() if not name.startswith("_")}
+    first_function = dict(list(functions.items())[:1])
+    imported = {name: cls for name, cls in classes.items() if cls.__module__ in helpers}
+    return public or own or first_function or imported
+
+
+def _why_none(module: ModuleType, role: Role | None) -> str:
+    for name, cls in vars(module).items():
+        if not isinstance(cls, type) or cls.__module__ != module.__name__:
+            continue
+        if missing := getattr(cls, "__abstractmethods__", None):
+            return f"the class {name} does not define {', '.join(sorted(missing))}"
+        if role_of(cls):
+            return f"{name} is an {role_of(cls)}, but an {role} is wanted here"
+        for method, base in _METHODS.items():
+            if hasattr(cls, method):
+                return f"the class {name} must extend arena.{base.__name__}"
+    return f"it defines no {role or 'entrant'}; write {_WANTED[role]}"
+
+
+def _invalid(role: Role | None, message: str) -> Failure:
+    return Failure(role or "agent", "invalid", message)

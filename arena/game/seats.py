@@ -1,0 +1,62 @@
+"""What the referee needs of each side, whether it runs in this process or in another."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from arena.game.episode import Decide, Episode, LiveEdges, play_fixed
+from arena.game.instance import Instance
+from arena.game.roles import Role
+
+#: An instance, and the agent's seed for it.
+Game = tuple[Instance, int]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What loading an entrant shows about it."""
+
+    role: Role
+    adaptive: bool
+    description: str
+
+
+class Seat(ABC):
+    """One entrant for the length of a cell. Its faults are raised as `Failure`."""
+
+    #: Whether it has drawn a coin in any episode so far.
+    random = False
+
+    @abstractmethod
+    def profile(self) -> Profile:
+        """Load it, and play nothing."""
+
+
+class AgentSeat(Seat):
+    @abstractmethod
+    def episode(self, seed: int) -> AbstractContextManager[Decide]:
+        """The agent, reset for one episode."""
+
+    def play(
+        self, games: Iterable[Game], preemption: bool, together: bool = False
+    ) -> Iterator[Episode]:
+        """An episode of each game, in order.
+
+        `together` says that no instance gives away anything about another, so that an isolated
+        agent may play different instances side by side in one process.
+        """
+        for instance, seed in games:
+            with self.episode(seed) as decide:
+                episode = play_fixed(decide, instance, preemption)
+            yield episode
+
+
+class AdversarySeat(Seat):
+    @abstractmethod
+    def instance(self, seed: int) -> Instance:
+        """One episode's edges, if it is not adaptive."""
+
+    @abstractmethod
+    def episode(self, seed: int) -> AbstractContextManager[LiveEdges]:
+        """One episode's edges as they are asked for, if it is adaptive."""

@@ -1,0 +1,16 @@
+"""What a submitted entrant may use."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Seconds are by the wall clock."""
+
+    #: To import, build and reset an entrant; also for an adversary to produce an instance.
+    startup_seconds: float = 30.0
+    #: For one decision, or for an adaptive adversary's next edge.
+    decision_seconds: float = 1.0
+    #: For all the episodes of one cell, so that a slow entrant cannot hold up a tournament.
+    cell_seconds: float = 1800.0
+    memory_mb: int = 2048

@@ -1,0 +1,61 @@
+"""The instances of an oblivious adversary, which every agent meets alike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.entrants.entrant import Entrant
+from arena.game import Instance
+from arena.game.failure import Failure
+from arena.game.seats import AdversarySeat
+from arena.referee.optima import Optima
+from arena.referee.rules import Rules
+from arena.referee.seeds import Seeds
+
+
+@dataclass(frozen=True, eq=False)
+class Deal:
+    """Each episode's optimum and checksum. Instances are large, so they are made anew from seeds."""
+
+    optima: NDArray[np.float64]
+    checksums: NDArray[np.uint64]
+
+
+def instances(adversary: Entrant, seat: AdversarySeat, rules: Rules) -> Iterator[Instance]:
+    """One for each episode. An adversary that draws no coins and repeats itself is not asked on."""
+    seeds, last = Seeds(rules.seed, adversary.key), None
+    for episode in range(rules.episodes):
+        instance = seat.instance(seeds.adversary(episode))
+        same = last is not None and last.digest == instance.digest
+        if not seat.random and (adversary.vetted or (same and episode == 1)):
+            yield from repeat(instance if last is None else last, rules.episodes - episode)
+            return
+        seat.random = seat.random or (last is not None and not same)
+        last = last if last is not None and same else instance
+        yield last
+
+
+def deal(adversary: Entrant, seat: AdversarySeat, rules: Rules, optima: Optima) -> Deal:
+    """Solve every episode's instance, once for all agents."""
+    dealt = Deal(np.empty(rules.episodes), np.empty(rules.episodes, dtype=np.uint64))
+    for episode, instance in enumerate(instances(adversary, seat, rules)):
+        dealt.optima[episode], dealt.checksums[episode] = optima.of(instance), _checksum(instance)
+    return dealt
+
+
+def dealt_optimum(dealt: Deal, episode: int, instance: Instance) -> float:
+    """The optimum from the deal, which holds only if this is the instance that was solved."""
+    if dealt.checksums[episode] != _checksum(instance):
+        message = (
+            f"episode {episode + 1} had other edges when it was played again with the same seed; "
+            "take all randomness from rng"
+        )
+        raise Failure("adversary", "invalid", message)
+    return float(dealt.optima[episode])
+
+
+def _checksum(instance: Instance) -> int:
+    return int(instance.digest[:16], 16)

@@ -1,0 +1,90 @@
+"""Seats for entrants that run in the referee's own process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from arena.entrants.entrant import Code, Native, summary_of
+from arena.game import AdaptiveAdversary, Instance
+from arena.game.coins import Coins, GlobalCoins, borrowed_globals
+from arena.game.episode import Decide, LiveEdges
+from arena.game.failure import Failure, blame
+from arena.game.roles import Role
+from arena.game.seats import AdversarySeat, AgentSeat, Profile, Seat
+
+
+class _LocalSeat(Seat):
+    role: Role
+
+    def __init__(self, recipe: Native | Code) -> None:
+        self._recipe = recipe  # also keeps a submission's folder in being
+        self._vetted = isinstance(recipe, Native) and recipe.vetted
+        self._source = None
+        if isinstance(recipe, Code):
+            self._source = recipe.source(self.role)
+            self._make: Callable[[], Any] = self._source.build
+        else:
+            self._make = recipe.make
+        self._profile: Profile | None = None
+
+    def profile(self) -> Profile:
+        if self._profile is None:
+            before = self.random
+            with self._fresh(0) as (entrant, _):
+                adaptive = isinstance(entrant, AdaptiveAdversary)
+                self._profile = Profile(self.role, adaptive, summary_of(entrant))
+            self.random = before
+        return self._profile
+
+    @contextmanager
+    def _fresh(self, seed: int) -> Iterator[tuple[Any, Coins]]:
+        """A newly built entrant with all its coins seeded, noting afterwards if it drew any."""
+        source, coins = self._source, Coins(seed)
+        if self._vetted:
+            yield self._make(), coins
+            self.random = self.random or coins.used
+            return
+        with ExitStack() as stack:
+            stack.enter_context(borrowed_globals())
+            shared = GlobalCoins(seed)
+            if source is not None:
+                stack.enter_context(source.importable())
+            try:
+                with blame(self.role, "while loading"):
+                    entrant = self._make()
+                yield entrant, coins
+            except Failure as failure:
+                raise source.explain(failure) if source else failure from failure.__cause__
+            # An entry is rebuilt for every episode, but an object carries its generators along.
+            carried = source is None and coins.held_elsewhere(entrant)
+            self.random = self.random or coins.used or shared.used or carried
+
+
+class LocalAgent(_LocalSeat, AgentSeat):
+    role = "agent"
+
+    @contextmanager
+    def episode(self, seed: int) -> Iterator[Decide]:
+        if self._source is not None:
+            self.profile()  # libraries may draw coins when first imported; let that be over
+        with self._fresh(seed) as (agent, coins):
+            with blame("agent", "in reset"):
+                agent.reset(coins.rng)
+            yield agent.decide
+
+
+class LocalAdversary(_LocalSeat, AdversarySeat):
+    role = "adversary"
+
+    def instance(self, seed: int) -> Instance:
+        self.profile()
+        with self._fresh(seed) as (adversary, coins), blame("adversary"):
+            return Instance.from_rows(adversary.edges(coins.rng))
+
+    @contextmanager
+    def episode(self, seed: int) -> Iterator[LiveEdges]:
+        self.profile()
+        with self._fresh(seed) as (adversary, coins):
+            with blame("adversary"):
+                edges = LiveEdges(adversary.play(coins.rng))
+            yield edges

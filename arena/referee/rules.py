@@ -1,0 +1,31 @@
+"""How a cell is played."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+
+from arena.errors import ArenaError
+from arena.isolation.limits import Limits
+
+MAX_EPISODES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`live` is how adaptive adversaries play. With `trust`, submitted Python is not isolated."""
+
+    episodes: int = 64
+    seed: int = 0
+    live: bool = False
+    preemption: bool = True
+    trust: bool = False
+    limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.episodes, Integral) or not 1 <= self.episodes <= MAX_EPISODES:
+            span = f"from 1 to {MAX_EPISODES:,}"
+            raise ArenaError(f"episodes must be a whole number {span}, not {self.episodes!r}")
+        if not isinstance(self.seed, Integral):
+            raise ArenaError(f"seed must be a whole number, not {self.seed!r}")
+        # A NumPy integer has another repr, and would give other seeds.
+        object.__setattr__(self, "episodes", int(self.episodes))
+        object.__setattr__(self, "seed", int(self.seed))
