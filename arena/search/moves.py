@@ -1,0 +1,226 @@
+"""Improve an edge list by small changes, and by changes to whole kinds of edge at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from arena.game import Instance
+from arena.game.instance import IllegalEdge
+from arena.search.climb import climb
+from arena.search.finds import Find, Lead
+from arena.search.judge import Judge
+from arena.search.trial import Trial
+
+#: Rows of (u, v, weight).
+Table = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def improve(judge: Judge, start: Lead, edges: int, effort: float) -> Iterator[Find]:
+    """Climb from `start` through instances of at most this many edges."""
+    fit = replace(judge.target.restrictions, max_edges=edges).conform
+    moves = _STRUCTURAL if judge.target.restrictions.unit else _STRUCTURAL + _WEIGHING
+
+    def propose(parent: Lead | None, trial: Trial | None) -> Iterator[Lead | None]:
+        assert trial is not None
+        editor = _Editor(trial, judge.rng, edges)
+        while True:
+            try:
+                with np.errstate(all="ignore"):
+                    table = moves[judge.rng.integers(len(moves))](editor)
+                u, v = table[:, :2].astype(np.int64).T
+                instance = fit(Instance.from_columns(u, v, table[:, 2]))
+            except IllegalEdge:
+                instance = None
+            yield None if instance is None else Lead(instance, start.origin)
+
+    return climb(judge, start, propose, effort)
+
+
+class _Editor:
+    """Each public method is a move: it returns a changed copy of the trial's edges."""
+
+    def __init__(self, trial: Trial, rng: np.random.Generator, most: int) -> None:
+        instance = trial.instance
+        self.trial, self.rng, self.size = trial, rng, len(instance)
+        self.room = most - self.size
+        self.table: Table = np.column_stack((instance.u, instance.v, instance.weight))
+        self.weight, self.fresh = instance.weight, instance.vertices
+        self.finest = -5.0 if len(trial.taken) == 1 else -2.5
+        # Copies of an edge that follow one another are one offer, made insistently.
+        self.starts: Mask = np.append(True, (self.table[1:] != self.table[:-1]).any(axis=1))
+        self.run = np.cumsum(self.starts) - 1
+        self.taken: Mask = np.bincount(self.run, trial.taken.mean(axis=0))[self.run] > 0.5
+        self.optimal: Mask = np.isin(np.arange(self.size), trial.optimum)
+
+    def reweigh(self) -> Table:
+        at = self._edge()
+        same = self.run == self.run[at] if self._coin() else self.weight == self.weight[at]
+        return self._scaled(same, self._factor())
+
+    def reweigh_rest(self) -> Table:
+        """An edge and all that follow, which keeps their proportions."""
+        return self._scaled(self.run >= self.run[self._edge()], self._factor())
+
+    def reweigh_kind(self) -> Table:
+        kind = (self.optimal, ~self.taken, self.taken)[self.rng.integers(3)]
+        return self._scaled(kind & self._stretch(), self._factor())
+
+    def steepen(self) -> Table:
+        """Change by one factor how much each taken edge gains on those before it."""
+        steps = np.cumsum(self.taken & self.starts & self._stretch())
+        factor = self._factor()
+        table = self._scaled(np.True_, factor ** (steps - steps[0]))
+        if self._coin():
+            table[~self.taken, 2] *= factor
+        return table
+
+    def rescale(self) -> Table:
+        reach = self.rng.choice([0.5, 3, 20])
+        return self._scaled(np.True_, 10 ** (reach * self.rng.normal()))
+
+    def tie(self) -> Table:
+        """Exactly the weight of a nearby edge, or a plain multiple of it."""
+        at = self._edge()
+        table = self.table.copy()
+        table[at, 2] = self.weight[self._near(at)] * self.rng.choice([1, 1, 1, 2, 0.5, 0])
+        return table
+
+    def add(self) -> Table:
+        at = self.size - 1 if self._coin() else self._edge()
+        beside = self._near(at)
+        u = self._end(beside)
+        v = self.fresh if self._coin() else self._end(self._near(at))
+        row = [*self.rng.permutation([u, v]), self.weight[beside] * self._leap()]
+        return self._inserted(at + self.rng.integers(2), [row])
+
+    def finish(self) -> Table:
+        """Stop somewhere, and show a pendant at the ends of the edges that were held."""
+        end = self.size if self._coin() else self._edge() + 1
+        episode = self.rng.integers(len(self.trial.taken))
+        held = self.trial.kept[episode] if end == self.size else self.trial.taken[episode, :end]
+        edges = self.table[np.flatnonzero(held)[0 if end == self.size else -1 :]]
+        ends = edges[:, :2].ravel()
+        weight = np.repeat(edges[:, 2], 2) * self._leap()
+        pendants = np.column_stack((ends, self.fresh + np.arange(len(ends)), weight))
+        return np.vstack((self.table[:end], pendants))
+
+    def remove(self) -> Table:
+        at = self._edge()
+        return np.delete(self.table, slice(at, at + self._count(self.size // 2)), axis=0)
+
+    def trim(self) -> Table:
+        at = self._edge()
+        return self.table[at:] if self._coin() else self.table[: at + 1]
+
+    def distil(self) -> Table:
+        return self.table[self.trial.taken.any(axis=0) | self.optimal | ~self._stretch()]
+
+    def reorder(self) -> Table:
+        at = self._edge()
+        rest = np.delete(self.table, at, axis=0)
+        return np.insert(rest, self._near(at) if self._coin() else self._edge(), self.table[at], 0)
+
+    def flip(self) -> Table:
+        kinds = (self.run == self.run[self._edge()], self.taken, ~self.taken, np.True_)
+        which = kinds[self.rng.integers(4)] & self._stretch()
+        return np.where(which[:, None], self.table[:, [1, 0, 2]], self.table)
+
+    def rewire(self) -> Table:
+        at, table = self._edge(), self.table.copy()
+        vertex = self.fresh if self.rng.random() < 0.3 else self._end(self._near(at))
+        table[self.run == self.run[at], self.rng.integers(2)] = vertex
+        return table
+
+    def insist(self) -> Table:
+        """Show one edge or every taken edge more often, and maybe lighter."""
+        which = self.starts & (self.taken if self._coin() else self.run == self.run[self._edge()])
+        copies = 1 + which * self._count(self.room // max(1, which.sum()))
+        lighter = min(factor := self._factor(), 1 / factor) if self._coin() else 1.0
+        return np.repeat(self._scaled(np.True_, lighter ** np.cumsum(which)), copies, axis=0)
+
+    def pad(self) -> Table:
+        """Many edges that are apart from the rest or at one vertex, to move what an agent counts."""
+        at, count = 0 if self._coin() else self._edge(), self._count(self.room)
+        leaves = self.fresh + 2 * np.arange(count)
+        hubs = (leaves + 1, self.fresh + 1, self._end(at))[self.rng.integers(3)]
+        weight = self.weight[at] * self.rng.choice([1e-9, 1e-3, self._leap()])
+        rows = np.column_stack(np.broadcast_arrays(hubs, leaves, weight))
+        return self._inserted(at + (at > 0), rows)
+
+    def pump(self) -> Table:
+        """Repeat a stretch as if it were one period of a pattern, with the rest moved along."""
+        start = self._edge()
+        end = min(self.size - 1, start + self._count(self.size // 2))
+        seen = self.table[: end + 1, :2].max(axis=1)
+        shift = seen.max() - seen[: start + 1].max()
+        growth = self.weight[end] / self.weight[start]
+        times = self._count(self.room // max(1, end - start))
+        parts = [self.table[start:end]] * times + [self.table[start:]]
+        turn = np.repeat(np.arange(times + 1), [len(part) for part in parts])
+        moved = np.vstack(parts)
+        # The first vertices may be hubs that the whole pattern shares.
+        moves = moved[:, :2] >= self.rng.choice([0, 0, 2, seen[: start + 1].max()])
+        moved[:, :2] += moves * shift * turn[:, None]
+        moved[:, 2] *= growth**turn
+        return np.vstack((self.table[:start], moved))
+
+    def _coin(self) -> bool:
+        return self.rng.random() < 0.5
+
+    def _count(self, most: int) -> int:
+        """From 1 to `most`, each order of magnitude as likely as another."""
+        return int((max(1, most) + 1) ** self.rng.random())
+
+    def _edge(self) -> int:
+        """Late edges tend to be the heavy ones, so they are chosen more often."""
+        if self._coin():
+            return self.size - self._count(self.size)
+        return int(self.rng.integers(self.size))
+
+    def _near(self, at: int) -> int:
+        return min(self.size - 1, max(0, at + 2 - int(self.rng.geometric(0.3))))
+
+    def _end(self, at: int) -> float:
+        return float(self.table[at, self.rng.integers(2)])
+
+    def _stretch(self) -> Mask:
+        """All the edges, or those before or after some point."""
+        if self._coin():
+            return np.ones(self.size, dtype=np.bool_)
+        return (self.run >= self.run[self._edge()]) ^ (self.rng.random() < 0.3)
+
+    def _factor(self) -> float:
+        """The best weight is often at the edge of a cliff, so steps come in every size."""
+        return math.exp(self.rng.normal() * 10 ** self.rng.uniform(self.finest, 0.3))
+
+    def _leap(self) -> float:
+        return math.exp(self.rng.normal(0.3, 0.5) * self.rng.choice([0, 1, 1, 1, 8]))
+
+    def _scaled(self, which: Mask | np.bool_, factor: ArrayLike) -> Table:
+        table = self.table.copy()
+        table[:, 2] *= np.where(which, factor, 1.0)
+        return table
+
+    def _inserted(self, at: int, rows: ArrayLike) -> Table:
+        return np.vstack((self.table[:at], rows, self.table[at:]))
+
+
+Move = Callable[[_Editor], Table]
+
+# A move that is listed twice is made twice as often.
+_STRUCTURAL: list[Move] = [
+    *(_Editor.add, _Editor.add, _Editor.add, _Editor.finish, _Editor.remove, _Editor.trim),
+    *(_Editor.distil, _Editor.reorder, _Editor.flip, _Editor.rewire),
+    *(_Editor.insist, _Editor.pad, _Editor.pump, _Editor.pump),
+]
+_WEIGHING: list[Move] = [
+    *[_Editor.reweigh, _Editor.reweigh_rest] * 4,
+    *[_Editor.reweigh_kind, _Editor.steepen] * 2,
+    *(_Editor.rescale, _Editor.tie),
+]
