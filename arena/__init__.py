@@ -17,6 +17,10 @@ from arena.game.instance import MAX_EDGES, MAX_WEIGHT
 if TYPE_CHECKING:
     from arena.graphs import optimum
     from arena.referee.evaluate import evaluate
+    from arena.search import attack
+    from arena.tournament.results import load_results
+    from arena.tournament.runner import run
+    from arena.training import train
 
 __all__ = [
     "MAX_EDGES",
@@ -27,14 +31,22 @@ __all__ = [
     "ArenaError",
     "Guarantee",
     "Offer",
+    "attack",
     "evaluate",
+    "load_results",
     "optimum",
+    "run",
+    "train",
 ]
 
 # Imported on first use, so that an entrant's `import arena` stays quick.
 _HOMES = {
+    "attack": "arena.search",
     "evaluate": "arena.referee.evaluate",
+    "load_results": "arena.tournament.results",
     "optimum": "arena.graphs",
+    "run": "arena.tournament.runner",
+    "train": "arena.training",
 }
 
 

@@ -1,0 +1,74 @@
+"""The `arena` command. Each module here is one subcommand: a function of the module's name."""
+
+import io
+import logging
+import sys
+from importlib import import_module, metadata
+from typing import Annotated
+
+import typer
+
+from arena.errors import ArenaError
+
+_COMMANDS = {
+    "Play": ("run", "play", "list", "paper", "optimum"),
+    "Enter": ("new", "check", "train", "attack"),
+    "Publish": ("show", "report"),
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 1 if an entrant or a claim failed, and 2 on a user's mistake."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may be in any alphabet
+    log, notices = logging.getLogger("arena"), _Notices()
+    log.addHandler(notices)
+    log.setLevel(logging.INFO)
+    try:
+        _application()(arguments, prog_name="arena")
+    except (ArenaError, OSError) as error:
+        from arena.report.terminal import say
+
+        named = isinstance(error, OSError) and error.filename
+        say(f"error: {f'{error.filename}: {error.strerror}' if named else error}", "red")  # type: ignore[union-attr]
+        sys.exit(2)
+    finally:
+        log.removeHandler(notices)
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_top)
+    for panel, names in _COMMANDS.items():
+        for name in names:
+            try:
+                module = import_module(f"arena.cli.{name}")
+            except ModuleNotFoundError:
+                continue
+            app.command(name, rich_help_panel=panel)(getattr(module, name))
+    return app
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(metadata.version("matching-arena"))
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """Try, train and rank algorithms for online preemptive matching. Start with: arena run"""
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from arena.report.terminal import say
+
+        if record.levelno >= logging.WARNING:
+            say(f"warning: {record.getMessage()}", "yellow")
+        else:
+            say(record.getMessage())

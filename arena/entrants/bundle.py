@@ -36,13 +36,15 @@ class BadEntry(ArenaError):
 class Bundle:
     """Files by relative name. `origin` is the folder that messages should say they are in.
 
-    The name of the `main` file is left out of the digest, so that renaming an entry costs nothing.
+    The name of the `main` file is left out of the digest, so that renaming an entry costs nothing,
+    unless the file may look at its own name.
     """
 
     def __init__(self, files: Files, origin: str, main: str | None = None) -> None:
         self.origin, self._main = origin, main
+        nameless = main if main and b"__file__" not in files[main][0] else None
         hashes = sorted(
-            os.fsencode("" if name == main else name) + b"\0" + hashlib.sha256(content).digest()
+            os.fsencode("" if name == nameless else name) + b"\0" + hashlib.sha256(content).digest()
             for name, (content, _) in files.items()
         )
         self.digest = hashlib.sha256(b"".join(hashes)).hexdigest()

@@ -63,7 +63,7 @@ class Entrant:
     description: str = ""
     guarantee: Guarantee | None = None
     warnings: tuple[str, ...] = ()
-    #: Equal for adversaries that show one graph in different orders.
+    #: Equal for adversaries that show the whole of one graph in every episode, in any order.
     graph_key: str | None = None
 
     @property

@@ -136,8 +136,8 @@ def _from_policy(path: Path, spec: Spec, role: Role) -> Entrant:
 
 def _from_graph(name: str, graph: Any) -> Entrant:
     entrant = Entrant(name, "adversary", graph.digest, Native(partial(_itself, graph)))
-    warnings = tuple(graph.warnings)
-    return replace(entrant, description="A graph.", warnings=warnings, graph_key=graph.graph_digest)
+    whole = graph.graph_digest if graph.sample is None else None
+    return replace(entrant, description="A graph.", warnings=tuple(graph.warnings), graph_key=whole)
 
 
 def _submitted(name: str, role: Role, recipe: Code | Program) -> Entrant:

@@ -51,7 +51,7 @@ class Source:
     def modules(self) -> dict[str, ModuleType]:
         """The entry's own modules that are imported now."""
         tops = [name for name in self._top_names if name in sys.modules]
-        if self._is_alone:
+        if self.is_alone:
             return {name: sys.modules[name] for name in tops}
         return {n: m for n, m in list(sys.modules.items()) if n.partition(".")[0] in tops}
 
@@ -75,8 +75,12 @@ class Source:
             text.replace(f"{self.folder}{os.sep}", self._shown)
             for text in (failure.message, failure.detail)
         )
-        if self._is_alone and message.startswith("FileNotFoundError"):
+        if self.is_alone and message.startswith("FileNotFoundError"):
             message += "; to bring other files, submit a folder with agent.py or adversary.py"
+        if message.startswith("ModuleNotFoundError"):
+            message += (
+                "; an entry can import installed packages and its own files, not other entries"
+            )
         return replace(failure, message=message, detail=detail)
 
     def _import(self) -> ModuleType:
@@ -109,8 +113,9 @@ class Source:
         return {MAIN} | {file.parts[0].removesuffix(".py") for file in files} - _NEVER_SHADOWED
 
     @cached_property
-    def _is_alone(self) -> bool:
+    def is_alone(self) -> bool:
+        """Whether the entry is a single file."""
         return [path.name for path in self.folder.iterdir()] == [self.main]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return {name: value for name, value in vars(self).items() if name != "_code"}

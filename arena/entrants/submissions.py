@@ -25,8 +25,8 @@ from arena.policy.sb3 import ModelAgent
 class Model(ModelAgent):
     """A model trained with Stable-Baselines3."""
 
-    def __init__(self):
-        super().__init__(Path(__file__).with_name("model.zip"))
+    def __init__(self, guard: str = "false"):
+        super().__init__(Path(__file__).with_name("model.zip"), guard=guard)
 '''
 
 

@@ -7,6 +7,7 @@ that the entrant is handed, `random`, `numpy.random`, and generators made withou
 from __future__ import annotations
 
 import random
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ import numpy as np
 
 # The global generators belong to the process, so threads take turns with them.
 _GLOBALS = threading.RLock()
+_PYTHON: Any = random.random.__self__  # type: ignore[attr-defined]
+_NUMPY: Any = np.random.rand.__self__  # type: ignore[attr-defined]
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
 
 
@@ -47,21 +50,29 @@ def numpy_key(seed: int) -> list[int]:
 
 
 class GlobalCoins:
-    """Seeds `random` and `numpy.random`."""
+    """Seeds `random`, `numpy.random` and, if it is imported, PyTorch."""
 
     def __init__(self, seed: int) -> None:
-        random.seed(seed)
-        np.random.seed(numpy_key(seed))
+        self._torch = _torch_generators()
+        _PYTHON.seed(seed)
+        _NUMPY.seed(numpy_key(seed))
+        for generator in self._torch:
+            generator.manual_seed(seed)
         self._start = self._state()
 
     @property
     def used(self) -> bool:
         return self._state() != self._start
 
-    @staticmethod
-    def _state() -> tuple[Any, ...]:
-        numpy: Any = np.random.get_state(legacy=False)["state"]
-        return random.getstate(), numpy["pos"], numpy["key"].tobytes()
+    def _state(self) -> tuple[Any, ...]:
+        numpy = _NUMPY.get_state(legacy=False)["state"]
+        torch = [generator.get_state().numpy().tobytes() for generator in self._torch]
+        return _PYTHON.getstate(), numpy["pos"], numpy["key"].tobytes(), torch
+
+
+def _torch_generators() -> list[Any]:
+    generator = getattr(sys.modules.get("torch"), "default_generator", None)
+    return [] if generator is None else [generator]
 
 
 @contextmanager
@@ -73,6 +84,7 @@ def borrowed_globals() -> Iterator[None]:
     entropy: Any = np.random.bit_generator
     with _GLOBALS:
         saved = random.getstate(), np.random.get_state(), entropy.randbits, random.Random.seed
+        torch = [(generator, generator.get_state()) for generator in _torch_generators()]
 
         def seed(self: random.Random, a: Any = None, version: int = 2) -> None:
             saved[3](self, random.getrandbits(128) if a is None else a, version)
@@ -84,4 +96,6 @@ def borrowed_globals() -> Iterator[None]:
         finally:
             random.setstate(saved[0])
             np.random.set_state(saved[1])
+            for generator, state in torch:
+                generator.set_state(state)
             entropy.randbits, random.Random.seed = saved[2:]  # type: ignore[method-assign]

@@ -17,12 +17,12 @@ Status = Literal["ok", "error", "timeout", "memory", "invalid"]
 
 MAX_MESSAGE = 600
 MAX_DETAIL = 12_000
-_OWN_FRAMES = (str(Path(__file__).parent.parent / "_")[:-1], "<frozen ")
+OWN_FRAMES = (str(Path(__file__).parent.parent / "_")[:-1], "<frozen ")
 
 
 @dataclass(eq=False)
 class Failure(Exception):
-    """`message` gives the cause and the place; `detail` has the traceback and the end of the log."""
+    """`message` has the cause and the place; `detail` the traceback and the end of the log."""
 
     role: Role
     status: Status
@@ -56,7 +56,7 @@ class Failure(Exception):
         if isinstance(error, IllegalEdge):
             return cls(role, "invalid", str(error))
         report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [f for f in report.stack if not f.filename.startswith(_OWN_FRAMES)]
+        report.stack[:] = [f for f in report.stack if not f.filename.startswith(OWN_FRAMES)]
         detail = "".join(report.format()) if report.stack or isinstance(error, SyntaxError) else ""
         if isinstance(error, MemoryError):
             return cls(role, "memory", "ran out of memory", detail)

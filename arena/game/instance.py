@@ -69,6 +69,10 @@ class Instance:
         labels = labels.astype(np.int64, copy=False)
         return labels[self.u], labels[self.v]
 
+    def anonymous(self) -> Instance:
+        """The same edges, with each vertex named by its number."""
+        return Instance(self.u, self.v, self.weight, np.arange(self.vertices, dtype=np.int32))
+
     def take(self, indices: NDArray[np.integer]) -> Instance:
         """These edges in this order, renumbered afresh, with their vertices' names kept."""
         u, v, old = _renumber(self.u[indices], self.v[indices])

@@ -35,8 +35,8 @@ class Seat(ABC):
 
 class AgentSeat(Seat):
     @abstractmethod
-    def episode(self, seed: int) -> AbstractContextManager[Decide]:
-        """The agent, reset for one episode."""
+    def episode(self, seed: int, preemption: bool = True) -> AbstractContextManager[Decide]:
+        """The agent, reset for one episode under this rule."""
 
     def play(
         self, games: Iterable[Game], preemption: bool, together: bool = False
@@ -47,7 +47,7 @@ class AgentSeat(Seat):
         agent may play different instances side by side in one process.
         """
         for instance, seed in games:
-            with self.episode(seed) as decide:
+            with self.episode(seed, preemption) as decide:
                 episode = play_fixed(decide, instance, preemption)
             yield episode
 

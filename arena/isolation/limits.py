@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from arena.game.instance import MAX_EDGES
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -14,3 +16,5 @@ class Limits:
     #: For all the episodes of one cell, so that a slow entrant cannot hold up a tournament.
     cell_seconds: float = 1800.0
     memory_mb: int = 2048
+    #: In one episode of an adversary, which could otherwise run every agent out of time.
+    edges: int = MAX_EDGES

@@ -18,10 +18,13 @@ from arena.referee.seeds import Seeds
 
 @dataclass(frozen=True, eq=False)
 class Deal:
-    """Each episode's optimum and checksum. Instances are large, so they are made anew from seeds."""
+    """Each episode's optimum and checksum. Instances are large, so they are made anew.
+
+    A fixed graph has one optimum for all its episodes, and needs no checksums.
+    """
 
     optima: NDArray[np.float64]
-    checksums: NDArray[np.uint64]
+    checksums: NDArray[np.uint64] | None = None
 
 
 def instances(adversary: Entrant, seat: AdversarySeat, rules: Rules) -> Iterator[Instance]:
@@ -40,14 +43,16 @@ def instances(adversary: Entrant, seat: AdversarySeat, rules: Rules) -> Iterator
 
 def deal(adversary: Entrant, seat: AdversarySeat, rules: Rules, optima: Optima) -> Deal:
     """Solve every episode's instance, once for all agents."""
-    dealt = Deal(np.empty(rules.episodes), np.empty(rules.episodes, dtype=np.uint64))
+    best, checksums = np.empty(rules.episodes), np.empty(rules.episodes, dtype=np.uint64)
     for episode, instance in enumerate(instances(adversary, seat, rules)):
-        dealt.optima[episode], dealt.checksums[episode] = optima.of(instance), _checksum(instance)
-    return dealt
+        best[episode], checksums[episode] = optima.of(instance), _checksum(instance)
+    return Deal(best, checksums)
 
 
 def dealt_optimum(dealt: Deal, episode: int, instance: Instance) -> float:
     """The optimum from the deal, which holds only if this is the instance that was solved."""
+    if dealt.checksums is None:
+        return float(dealt.optima[0])
     if dealt.checksums[episode] != _checksum(instance):
         message = (
             f"episode {episode + 1} had other edges when it was played again with the same seed; "

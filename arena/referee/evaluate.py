@@ -1,10 +1,11 @@
 """Score one agent against one adversary, from specs or objects."""
 
 import logging
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from arena.entrants.entrant import Code, Entrant
+from arena.entrants.entrant import Code, Entrant, Program
 from arena.entrants.resolve import resolve, spec_paths
 from arena.entrants.source import BAD_OPTION
 from arena.errors import ArenaError
@@ -38,18 +39,34 @@ def evaluate(
     return play_pair(agent, adversary, Rules(episodes, seed, live, preemption, trust))[0]
 
 
-def play_pair(agent: Any, adversary: Any, rules: Rules) -> tuple[Cell, Played]:
-    """The cell, and what it was scored from."""
+def play_pair(
+    agent: Any, adversary: Any, rules: Rules, progress: Callable[[int], None] | None = None
+) -> tuple[Cell, Played]:
+    """The cell, and what it was scored from. `progress` is told the episodes played."""
     hidden = spec_paths([agent, adversary], Path())
     pair = resolve(agent, "agent", hidden=hidden), resolve(adversary, "adversary", hidden=hidden)
     show_warnings(pair)
-    played = play_cell(*pair, rules)
+    warn_if_unconfined(pair, rules)
+    played = play_cell(*pair, rules, progress=progress)
     if isinstance(played.result, Failure):
         raise_if_mistake(pair[played.result.role == "adversary"], played.result)
     return cell_of(pair[0].name, pair[1].name, played.result), played
 
 
-def show_warnings(entrants: Any) -> None:
+def unconfined_warning(reason: str) -> str:
+    return f"submitted code can read and change your files and reach the network: {reason}"
+
+
+def warn_if_unconfined(entrants: Iterable[Entrant], rules: Rules) -> None:
+    """Say so if any of these would be isolated in a process, but not confined there."""
+    if not rules.trust and any(isinstance(e.recipe, Code | Program) for e in entrants):
+        from arena.isolation.confine import why_unconfined
+
+        if reason := why_unconfined():
+            logging.getLogger("arena").warning("%s", unconfined_warning(reason))
+
+
+def show_warnings(entrants: Iterable[Entrant]) -> None:
     """Log what reading these entrants gave cause to say, each thing once."""
     said = (f"{entrant.name}: {warning}" for entrant in entrants for warning in entrant.warnings)
     for warning in dict.fromkeys(said):

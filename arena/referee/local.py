@@ -64,7 +64,7 @@ class LocalAgent(_LocalSeat, AgentSeat):
     role = "agent"
 
     @contextmanager
-    def episode(self, seed: int) -> Iterator[Decide]:
+    def episode(self, seed: int, preemption: bool = True) -> Iterator[Decide]:
         if self._source is not None:
             self.profile()  # libraries may draw coins when first imported; let that be over
         with self._fresh(seed) as (agent, coins):

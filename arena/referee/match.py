@@ -1,6 +1,6 @@
 """One agent against one adversary."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -27,10 +27,16 @@ class Played:
     worst: Episode | None = None
 
 
-def play_cell(agent: Entrant, adversary: Entrant, rules: Rules, deal: Deal | None = None) -> Played:
+def play_cell(
+    agent: Entrant,
+    adversary: Entrant,
+    rules: Rules,
+    deal: Deal | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Played:
     """Play every episode. Without a `deal`, optima are computed on the way."""
     try:
-        return _Match(agent, adversary, rules).score(deal)
+        return _Match(agent, adversary, rules).score(deal, progress)
     except Failure as failure:
         return Played(failure.with_traceback(None))
 
@@ -39,7 +45,7 @@ def play_adaptive(
     agent: AgentSeat, adversary: AdversarySeat, seeds: tuple[int, int], preemption: bool
 ) -> Episode:
     """One live episode, with the agent's seed and the adversary's."""
-    with adversary.episode(seeds[1]) as edges, agent.episode(seeds[0]) as decide:
+    with adversary.episode(seeds[1]) as edges, agent.episode(seeds[0], preemption) as decide:
         return play_live(decide, edges, preemption)
 
 
@@ -50,7 +56,7 @@ class _Match:
         self.player, self.source = seat_agent(agent, rules), seat_adversary(adversary, rules)
         self.seeds = Seeds(rules.seed, adversary.key)
 
-    def score(self, deal: Deal | None) -> Played:
+    def score(self, deal: Deal | None, progress: Callable[[int], None] | None) -> Played:
         alg, opt = np.empty(self.rules.episodes), np.empty(self.rules.episodes)
         optima, worst, highest = Optima(), None, 0.0
         for index, episode in enumerate(self._episodes()):
@@ -62,6 +68,8 @@ class _Match:
             alg[index], opt[index] = episode.alg, best
             if ratio_of(best, episode.alg) > highest:
                 worst, highest = episode, ratio_of(best, episode.alg)
+            if progress:
+                progress(index + 1)
             if self.vetted and not self._random:
                 # The arena's own entrants have no hidden coins: the rest would be the same.
                 alg[:], opt[:] = episode.alg, best

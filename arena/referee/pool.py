@@ -33,15 +33,20 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
+def count_workers(workers: int | None) -> int:
+    """The number asked for, checked; by default, one for each core."""
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise ArenaError(f"workers must be from 1 to {MAX_WORKERS:,}, not {workers}")
+    return workers or cores()
+
+
 @contextmanager
 def process_pool(workers: int | None = None) -> Iterator[Executor]:
     """Workers that are gone when the block ends, however it ends. One worker is this process.
 
     They do not import the caller's script, so it needs no `if __name__ == "__main__"`.
     """
-    workers = cores() if workers is None else workers
-    if not 1 <= workers <= MAX_WORKERS:
-        raise ArenaError(f"workers must be from 1 to {MAX_WORKERS:,}, not {workers}")
+    workers = count_workers(workers)
     if workers == 1:
         yield _Inline()
         return
@@ -93,6 +98,7 @@ def _start(parent: int, scratch: str) -> None:
     clear_line = "\r\x1b[K" if sys.stderr.isatty() else ""  # the parent may be drawing a bar
     notices.setFormatter(logging.Formatter(f"{clear_line}%(message)s"))
     logging.getLogger("arena").addHandler(notices)
+    logging.getLogger("arena").setLevel(logging.INFO)
     threading.Thread(target=_follow, args=(parent, scratch), daemon=True).start()
 
 

@@ -71,15 +71,20 @@ class Sample:
         return min(ratio, ratio_of(1.0, min(1.0, share + rise))), high
 
     def _unseen(self, error: float) -> float:
-        """The part of ΣOPT in episodes that may have been missed, were they as large as any seen."""
+        """The part of ΣOPT in episodes that may have been missed.
+
+        They are taken to be as large as any seen, and where OPT has a long tail, further along it.
+        """
         chance = -math.expm1(math.log(error) / len(self))
-        size = float(self.opt.max()) / self.means[1] if self.means[1] else 1.0
+        largest = float(self.opt.max()) + self._long_tail
+        size = largest / self.means[1] if self.means[1] else 1.0
         return chance * size / (1 - chance + chance * size)
 
     def _best_share(self) -> float:
         """How good a missed episode might be.
 
-        Perfect, unless the episodes are many, varied and of like merit: then as good as the best.
+        Perfect, unless the episodes are many, varied and of like merit, and OPT has no long tail
+        (one huge edge can make an episode perfect): then as good as the best.
         A missed bad episode is always taken to be worthless, so that doubt never flatters.
         """
         shares = self.alg[self.opt > 0] / self.opt[self.opt > 0]
@@ -88,7 +93,13 @@ class Sample:
         scaled = shares / shares.max()
         varied = np.unique(scaled.round(9), return_counts=True)[1].max() <= len(shares) / 2
         alike = scaled.sum() ** 2 >= (scaled**2).sum() * len(shares) / 2
-        return float(shares.max()) if varied and alike else 1.0
+        return float(shares.max()) if varied and alike and not self._long_tail else 1.0
+
+    @cached_property
+    def _long_tail(self) -> float:
+        """How far the largest OPT is above the median, if far more than the least is below it."""
+        least, middle, most = np.quantile(self.opt, (0, 0.5, 1)).tolist()
+        return most - middle if most - middle > 3 * (middle - least) else 0.0
 
 
 def standard_error(values: Values) -> float:

@@ -1,0 +1,40 @@
+# Each target installs what it needs into .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint generated clean
+
+run: .venv/.base
+	$(BIN)/arena run
+
+# Tests of an optional extra are skipped unless it is installed.
+test: .venv/.test
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The pages that are written from the code.
+generated: .venv/.base
+	$(BIN)/arena run --out build/standings
+	$(BIN)/arena show build/standings --markdown leaderboards/README.md
+	$(BIN)/arena list --markdown > docs/catalogue.md
+
+clean:
+	rm -rf .venv build *.egg-info
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || (rm -rf .venv; exit 1)
+
+.venv/.base: pyproject.toml | .venv/pyvenv.cfg
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.test .venv/.lint: .venv/.%: pyproject.toml | .venv/pyvenv.cfg
+	$(INSTALL) -e ".[$*]"
+	@touch $@ .venv/.base

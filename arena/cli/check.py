@@ -1,0 +1,31 @@
+"""`arena check`."""
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from arena.cli.common import Json, Trust, print_json, results_only
+
+
+def check(
+    spec: Annotated[str, Argument(help="The agent or adversary: a file, folder, zip or exec:.")],
+    board: Annotated[
+        str | None,
+        Option(help="Use this board's opponents, rules and limits.", show_default="a quick mix"),
+    ] = None,
+    trust: Trust = False,
+    json: Json = False,
+) -> None:
+    """Load and play an entry as a tournament would, and explain any failure."""
+    from arena.report.standings import show_trial
+    from arena.report.terminal import progress
+    from arena.tournament.trial import try_entry
+
+    with results_only(), progress("Loading the entry", hidden=trust) as update:
+        trial = try_entry(spec, board, trust, update)
+    if json:
+        print_json(trial.to_json())
+    else:
+        show_trial(trial, spec, board or "weighted")
+    if trial.standing.status != "ok":
+        raise Exit(1)

@@ -1,0 +1,62 @@
+"""`arena show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from arena.cli.common import Json, Matrix, Reveal, print_json
+from arena.errors import ArenaError
+
+
+def show(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder given to run --out.")],
+    entrant: Annotated[
+        str | None, Option(metavar="NAME", help="Show one entrant's cells and traceback.")
+    ] = None,
+    matrix: Matrix = False,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write CSV here; - is standard output.")
+    ] = None,
+    markdown: Annotated[
+        Path | None, Option(metavar="FILE", help="Write Markdown here; - is standard output.")
+    ] = None,
+    reveal: Reveal = False,
+    json: Json = False,
+) -> None:
+    """Show or export stored results."""
+    from arena.report import export
+    from arena.report.standings import show_boards, show_entrant
+    from arena.tournament.results import load_results
+
+    if entrant is not None and (csv or markdown or json):
+        raise ArenaError("--entrant is for the terminal; exports have every entrant")
+    if [csv, markdown].count(Path("-")) + json > 1:
+        raise ArenaError("only one format can go to standard output")
+    boards = load_results(folder, reveal=reveal)
+    public = [board.for_publication() for board in boards]
+    if csv:
+        _write(csv, export.as_csv(public, matrix))
+    if markdown:
+        _write(markdown, export.as_markdown(public, matrix))
+    if json:
+        print_json(export.as_json(boards))
+    elif entrant is not None:
+        show_entrant(boards, entrant)
+    elif not (csv or markdown):
+        show_boards(boards, matrix)
+
+
+def _write(path: Path, text: str) -> None:
+    from arena.report.terminal import say
+
+    if path == Path("-"):
+        print(text, end="")
+        return
+    if path.suffix == ".sqlite":
+        raise ArenaError(f"{path} would be overwritten; name another file")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Without a byte-order mark, a spreadsheet reads other alphabets as its own code page.
+    marked = path.suffix.lower() == ".csv" and not text.isascii()
+    path.write_text(text, "utf-8-sig" if marked else "utf-8")
+    say(f"Wrote {path}.")

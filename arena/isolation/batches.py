@@ -1,0 +1,115 @@
+"""The referee's side of lockstep play: which episodes may share a host, and stepping them."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.game import Matching
+from arena.game.episode import Episode, settle
+from arena.game.failure import Failure, describe_offer
+from arena.game.seats import Game
+from arena.isolation.child import Child
+from arena.isolation.wire import EDGE_DTYPE, IDLE, YES
+
+MAX_LANES = 64
+#: The referee holds a batch's instances at once; this keeps different ones to about 150 MB.
+MAX_HELD_EDGES = 8_000_000
+_STEPS_AT_ONCE = 2048
+
+
+def batches(games: Iterable[Game], together: bool) -> Iterator[list[Game]]:
+    """Runs of games in which no episode can give away another's future.
+
+    Episodes that show the same edges cannot. Shuffles of one secret graph would, so different
+    instances share a batch only if the caller says that they may be `together`.
+    """
+    group: list[Game] = []
+    held = 0
+    for game in games:
+        instance = game[0]
+        same = bool(group) and group[-1][0].digest == instance.digest
+        if group and not (same or (together and held + len(instance) <= MAX_HELD_EDGES)):
+            yield group
+            group, held = [], 0
+        group.append((group[-1][0], game[1]) if same else game)
+        held += 0 if same else len(instance)
+        if len(group) == MAX_LANES:
+            yield group
+            group, held = [], 0
+    if group:
+        yield group
+
+
+class Batch:
+    """Games that are played side by side. Each has a lane: its place in every frame."""
+
+    def __init__(self, games: list[Game], preemption: bool) -> None:
+        self.games, self.preemption = games, preemption
+        #: Step after step, a byte for each lane.
+        self.answers = bytearray()
+
+    @property
+    def waiting_lane(self) -> int:
+        """The first lane that has yet to answer."""
+        return len(self.answers) % len(self.games)
+
+    def answers_of(self, lane: int) -> bytearray:
+        return self.answers[lane :: len(self.games)][: len(self.games[lane][0])]
+
+    def play(self, child: Child) -> None:
+        """Send each frame only once the last has been answered in full."""
+        answers, lanes = self.answers, len(self.games)
+        try:
+            for frame in self._frames():
+                child.write(frame)
+                read_answers(child, answers, lanes)
+        except Failure as failure:
+            raise self._placed(failure) from None
+
+    def episodes(self) -> list[Episode]:
+        """The referee works out each result from the answers; the host's word is never taken."""
+        return [
+            settle(instance, self._accepted(lane), self.preemption)
+            for lane, (instance, _) in enumerate(self.games)
+        ]
+
+    def _accepted(self, lane: int) -> NDArray[np.intp]:
+        return np.flatnonzero(np.frombuffer(self.answers_of(lane), np.uint8) == YES)
+
+    def _frames(self) -> Iterator[bytes]:
+        steps = max(len(instance) for instance, _ in self.games)
+        for start in range(0, steps, _STEPS_AT_ONCE):
+            table = np.zeros((min(_STEPS_AT_ONCE, steps - start), len(self.games)), EDGE_DTYPE)
+            table["u"] = IDLE
+            for lane, (instance, _) in enumerate(self.games):
+                for field in ("u", "v", "weight"):
+                    column = getattr(instance, field)[start : start + len(table)]
+                    table[field][: len(column), lane] = column
+            data, size = table.tobytes(), table.strides[0]
+            yield from (data[at : at + size] for at in range(0, len(data), size))
+
+    def _placed(self, failure: Failure) -> Failure:
+        """Add the offer that was waiting for its answer."""
+        step, lane = divmod(len(self.answers), len(self.games))
+        instance, matching = self.games[lane][0], Matching(self.preemption)
+        for index, (edge, answer) in enumerate(
+            zip(instance, [*self.answers_of(lane), 0], strict=False)
+        ):
+            offer = matching.offer(*edge)
+            if index == step:
+                return failure.at(describe_offer(index, offer))
+            if answer == YES:
+                matching.accept(offer)
+        return failure.at(f"on edge {step + 1}")
+
+
+def read_answers(child: Child, answers: bytearray, count: int) -> None:
+    """Append this many answers as they come, or raise the failure that the host reports instead."""
+    while count:
+        arrived = child.peek()[:count]
+        valid = len(arrived) - len(arrived.lstrip(b"01"))
+        answers += child.read(valid)
+        count -= valid
+        if valid < len(arrived):
+            child.message(failure=list)

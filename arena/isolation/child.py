@@ -1,0 +1,175 @@
+"""The referee's end of one host process: its pipes, its deadlines and its log."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import pickle
+import signal
+import tempfile
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from arena.game.failure import OWN_FRAMES, Failure, Status
+from arena.game.roles import Role
+from arena.isolation.launch import launch
+from arena.isolation.limits import Limits
+from arena.isolation.watch import Watch
+from arena.isolation.wire import LENGTH, Job, Task
+
+MAX_LINE = 2**20
+KEPT_LOG = 4000
+
+
+@dataclass
+class Allowance:
+    """An entrant's limits, and how long it has kept the referee waiting in this cell."""
+
+    role: Role
+    limits: Limits
+    spent: float = 0.0
+
+
+class Child:
+    """A context manager. A `Failure` of its entrant leaves the block with the log attached."""
+
+    def __init__(
+        self,
+        work: Task | tuple[str, ...],
+        folder: Path,
+        allowance: Allowance,
+        libraries: tuple[str, ...] = (),
+    ) -> None:
+        self._allowance, self._limits = allowance, allowance.limits
+        self._buffer, self._log = bytearray(), b""
+        self._status: int | None = None
+        self._host = launch(libraries)
+        self._scratch = tempfile.TemporaryDirectory(prefix="arena-", ignore_cleanup_errors=True)
+        scratch = Path(self._scratch.name)
+        self._watch = Watch(self._host, scratch, self._limits)
+        self._logger = threading.Thread(target=self._keep_log, daemon=True)
+        self._logger.start()
+        self._job = pickle.dumps(Job(work, folder, scratch, self._limits.memory_mb))
+        self.starting()
+
+    def __enter__(self) -> Child:
+        self.write(LENGTH.pack(len(self._job)) + self._job)
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._end()
+        os.close(self._host.stdin)
+        os.close(self._host.stdout)
+        self._logger.join(1)
+        with suppress(RecursionError):
+            self._scratch.cleanup()
+        if isinstance(error, Failure) and error.role == self._allowance.role and self._log.strip():
+            lines = self._log.decode(errors="replace").splitlines()
+            log = "\n".join(line for line in lines if not any(own in line for own in OWN_FRAMES))
+            error.detail = f"{error.detail}\nThe end of its output:\n{log}".strip()
+
+    def starting(self) -> None:
+        """Each wait from now on is under the start-up limit."""
+        self._seconds, self._limit = self._limits.startup_seconds, "start-up"
+
+    def deciding(self) -> None:
+        """Each wait from now on is under the decision limit."""
+        self._seconds, self._limit = self._limits.decision_seconds, "decision"
+
+    def failure(self, status: Status, message: str, detail: str = "") -> Failure:
+        return Failure(self._allowance.role, status, message, detail)
+
+    def check_edges(self, count: int) -> None:
+        if not 0 <= count <= self._limits.edges:
+            limit = f"{self._limits.edges:,} edges"
+            raise self.failure("invalid", f"showed more than the limit of {limit} in one episode")
+
+    def write(self, data: bytes) -> None:
+        """A host that has stopped reading is found out by the next read."""
+        self._watch.due = monotonic() + self._seconds
+        try:
+            while data:
+                data = data[os.write(self._host.stdin, data) :]
+        except OSError:
+            pass
+        self._watch.due = math.inf
+
+    def peek(self) -> bytearray:
+        """Whatever has arrived, which is at least a byte."""
+        if not self._buffer:
+            self._receive(monotonic() + self._seconds)
+        return self._buffer
+
+    def read(self, size: int) -> bytearray:
+        due = monotonic() + self._seconds
+        while len(self._buffer) < size:
+            self._receive(due)
+        data = self._buffer[:size]
+        del self._buffer[:size]
+        return data
+
+    def line(self, due: float | None = None) -> bytearray:
+        due = due or monotonic() + self._seconds
+        while (end := self._buffer.find(b"\n")) < 0:
+            if len(self._buffer) > MAX_LINE:
+                raise self.failure("invalid", f"sent a line of over {MAX_LINE:,} bytes")
+            self._receive(due)
+        return self.read(end + 1)
+
+    def message(self, **fields: type) -> dict[str, Any]:
+        """The next line of JSON, which must have these fields or else report a failure."""
+        try:
+            message = json.loads(self.line())
+            if "failure" in message:
+                status, text, detail = map(str, message["failure"])
+                known: dict[str, Status] = {"memory": "memory", "invalid": "invalid"}
+                raise self.failure(known.get(status, "error"), text, detail)
+            if all(isinstance(message[name], kind) for name, kind in fields.items()):
+                return dict(message)
+        except (ValueError, TypeError, KeyError, RecursionError):
+            pass
+        raise self.failure("invalid", "wrote to the referee's pipe")
+
+    def _receive(self, due: float) -> None:
+        allowance, watch = self._allowance, self._watch
+        start = monotonic()
+        watch.due = due
+        data = os.read(self._host.stdout, 2**16)
+        watch.due = math.inf
+        allowance.spent += monotonic() - start
+        if not data or watch.verdict:
+            raise self._cause_of_death()
+        if allowance.spent > self._limits.cell_seconds:
+            limit = self._limits.cell_seconds
+            raise self.failure("timeout", f"took more than the limit of {limit:g} s for a cell")
+        self._buffer += data
+
+    def _cause_of_death(self) -> Failure:
+        code = self._end()
+        match self._watch.verdict:
+            case ("timeout", _):
+                late = f"took more than the {self._limit} limit of {self._seconds:g} s"
+                return self.failure("timeout", late)
+            case (status, message):
+                return self.failure(status, message)
+        if code >= 0:
+            return self.failure("error", f"exited with status {code} before it had answered")
+        return self.failure("error", f"was ended by signal {-code}, {signal.strsignal(-code)}")
+
+    def _end(self) -> int:
+        if self._status is None:
+            self._watch.stop()
+            self._host.kill()
+            self._status = self._host.end()
+        return self._status
+
+    def _keep_log(self) -> None:
+        """Drain the log, so that a talkative entrant never blocks."""
+        while chunk := os.read(self._host.stderr, 2**16):
+            self._log = (self._log + chunk)[-KEPT_LOG:]
+        os.close(self._host.stderr)

@@ -1,0 +1,112 @@
+"""Copies of one entry in one host, each with its own modules and its own global generators."""
+
+from __future__ import annotations
+
+import random
+import sys
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from arena.entrants.source import Source
+from arena.game import Offer
+from arena.game.coins import Coins, GlobalCoins, numpy_key
+from arena.game.episode import Decide
+from arena.game.failure import blame
+from arena.isolation.line import Line
+from arena.isolation.wire import Task
+
+
+class Generators:
+    """One copy's stand-ins for those behind `random` and `numpy.random`, made on first use."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    @cached_property
+    def python(self) -> random.Random:
+        return random.Random(self._seed)
+
+    @cached_property
+    def numpy(self) -> np.random.RandomState:
+        return np.random.RandomState(numpy_key(self._seed))
+
+    @property
+    def used(self) -> bool:
+        return len(vars(self)) > 1
+
+
+#: The generators of the copy whose code is running.
+running = [Generators(0)]
+
+
+def route_global_generators() -> None:
+    """Make `random.random()`, `numpy.random.rand()` and the like draw from the running copy's."""
+
+    def routed(kind: str, name: str) -> Callable[..., Any]:
+        return lambda *args, **kwargs: getattr(getattr(running[0], kind), name)(*args, **kwargs)
+
+    for name in set(random.__all__) & set(dir(random.Random)):
+        setattr(random, name, routed("python", name))
+    for name in set(np.random.__all__) & set(dir(np.random.RandomState)):
+        setattr(np.random, name, routed("numpy", name))
+
+
+class Copy:
+    """The entry, imported and built for one episode."""
+
+    def __init__(self, source: Source, seed: int, real: GlobalCoins) -> None:
+        self._source = source
+        self.reseed(seed, real)
+        self.entrant = source.build()
+        self._modules = source.modules()
+
+    def reseed(self, seed: int, real: GlobalCoins) -> None:
+        self.coins, self.real = Coins(seed), real
+        self.generators = running[0] = Generators(seed)
+
+    @property
+    def own_coins_used(self) -> bool:
+        return self.coins.used or self.generators.used
+
+    @property
+    def random(self) -> bool:
+        """A library can reach past the stand-ins to the `real` generators, which copies share."""
+        return self.own_coins_used or self.real.used
+
+    def start(self, among_others: bool) -> Decide:
+        """Reset the agent, and return its `decide`."""
+        running[0] = self.generators
+        self._source.take_modules()
+        sys.modules.update(self._modules)
+        with blame("agent", "in reset"):
+            self.entrant.reset(self.coins.rng)
+            decide: Decide = self.entrant.decide
+        if not among_others or self._source.is_alone:
+            return decide
+        self._modules = self._source.take_modules()
+        return self._decide_with_own_helpers
+
+    def _decide_with_own_helpers(self, offer: Offer) -> object:
+        """An `import` inside `decide` must find this copy's helper, or else make a new one."""
+        imported = sys.modules
+        imported.update(self._modules)
+        count = len(imported)
+        answer = self.entrant.decide(offer)
+        if len(imported) != count:
+            self._modules = self._source.modules()
+        for name in self._modules:
+            imported.pop(name, None)
+        return answer
+
+
+def first_copy(task: Task, line: Line) -> Copy:
+    """Libraries may draw coins when first imported, so a copy that imported any is made again."""
+    before, seed = set(sys.modules), task.seeds[0]
+    copy = Copy(task.source, seed, GlobalCoins(seed))
+    if task.kind != "profile" and sys.modules.keys() - before - task.source.modules().keys():
+        line.progress()
+        copy = Copy(task.source, seed, GlobalCoins(seed))
+    return copy

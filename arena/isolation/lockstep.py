@@ -1,0 +1,138 @@
+"""In the host: advance a batch of episodes together, one edge of each for one message.
+
+No episode is ever ahead of another, so none can tell another what is coming.
+"""
+
+import json
+import os
+from time import perf_counter
+from typing import NoReturn
+
+from arena.game import Matching
+from arena.game.coins import GlobalCoins
+from arena.game.episode import Decide, as_decision
+from arena.game.failure import Failure
+from arena.isolation.copies import Copy, first_copy, route_global_generators, running
+from arena.isolation.line import Line
+from arena.isolation.wire import EDGE, END, NO, YES, Task
+
+#: Answers are sent on after this many seconds, so that each decision meets its own deadline.
+PATIENCE = 0.002
+#: If loading the remaining copies would take more seconds than this, they are forked instead.
+SLOW_LOADING = 2.0
+
+
+def play_batch(task: Task, line: Line) -> None:
+    """Load a copy of the agent for each seed, and answer frames until the last."""
+    several = len(task.seeds) > 1
+    if several:
+        route_global_generators()
+    copies = [first_copy(task, line)]
+    start = perf_counter()
+    for seed in task.seeds[1:]:
+        line.progress()
+        copies.append(Copy(task.source, seed, copies[0].real))
+        spent, left = perf_counter() - start, len(task.seeds) - len(copies)
+        if spent > SLOW_LOADING / 2 and spent / (len(copies) - 1) * left > SLOW_LOADING:
+            _relay(task, line, copies[-1])
+            return
+    deciders = []
+    for copy in copies:
+        line.progress()
+        deciders.append(copy.start(several))
+    line.ready()
+    _answer(line, copies, deciders, task.preemption)
+
+
+def _answer(line: Line, copies: list[Copy], deciders: list[Decide], preemption: bool) -> None:
+    matchings = [Matching(preemption) for _ in copies]
+    lanes = [
+        (copy.generators, matching.offer, decide, matching.accept)
+        for copy, matching, decide in zip(copies, matchings, deciders, strict=True)
+    ]
+    size, clock, answers = EDGE.size * len(lanes), perf_counter, bytearray()
+    while True:
+        frame = line.read(size)
+        flush_at = clock() + PATIENCE
+        for lane, (u, v, weight) in zip(lanes, EDGE.iter_unpack(frame), strict=True):
+            if u == END:
+                line.send(random=copies[0].real.used or any(copy.own_coins_used for copy in copies))
+                return
+            reply = NO
+            if u >= 0:
+                running[0], make_offer, decide, accept = lane
+                offer = make_offer(u, v, weight)
+                try:
+                    answer = decide(offer)
+                    if answer is not False and (answer is True or as_decision(answer)):
+                        accept(offer)
+                        reply = YES
+                except BaseException as error:
+                    line.write(answers)
+                    raise Failure.of("agent", error) from error
+            answers.append(reply)
+            if clock() > flush_at:
+                line.write(answers)
+                answers, flush_at = bytearray(), clock() + PATIENCE
+        line.write(answers)
+        answers = bytearray()
+
+
+def _relay(task: Task, line: Line, loaded: Copy) -> None:
+    """Give each episode a fork of the loaded copy, and pass its edges and answers along."""
+    forks = []
+    for seed in task.seeds:
+        line.progress()
+        forks.append(fork := _Fork(task, seed, loaded, line))
+        fork.reply()
+    line.ready()
+    while True:
+        frame = line.read(EDGE.size * len(forks))
+        endings = []
+        for fork, edge in zip(forks, EDGE.iter_unpack(frame), strict=True):
+            fork.line.write(EDGE.pack(*edge))
+            if edge[0] == END:
+                endings.append(json.loads(fork.reply())["random"])
+            else:
+                line.write(fork.reply())
+        if endings:
+            line.send(random=any(endings))
+            return
+
+
+class _Fork:
+    def __init__(self, task: Task, seed: int, copy: Copy, referee: Line) -> None:
+        (edges, to_fork), (from_fork, answers) = os.pipe(), os.pipe()
+        loaded_with_coins = copy.random
+        self._referee, self._pid = referee, os.fork()
+        if self._pid == 0:
+            referee.close()
+            self._live(task, seed, None if loaded_with_coins else copy, Line(edges, answers))
+        os.close(edges)
+        os.close(answers)
+        self.line = Line(from_fork, to_fork)
+
+    def reply(self) -> bytes:
+        """The fork's next reply. If it has failed or died, so does this host, in the same way."""
+        reply = self.line.read_reply()
+        if reply.startswith(b'{"failure"'):
+            self._referee.write(reply)
+            os._exit(0)
+        if not reply:
+            code = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+            os._exit(code if code >= 0 else 128 - code)
+        return reply
+
+    @staticmethod
+    def _live(task: Task, seed: int, copy: Copy | None, line: Line) -> NoReturn:
+        try:
+            with line.reporting_failure():
+                if copy is None:
+                    copy = Copy(task.source, seed, GlobalCoins(seed))
+                else:
+                    copy.reseed(seed, GlobalCoins(seed))
+                decide = copy.start(among_others=False)
+                line.ready()
+                _answer(line, [copy], [decide], task.preemption)
+        finally:
+            os._exit(0)

@@ -1,0 +1,110 @@
+"""Seats for programs in any language, over the line protocol of docs/programs.md."""
+
+import reprlib
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from arena.entrants.entrant import Program
+from arena.game import Instance, Offer
+from arena.game.episode import Decide, LiveEdges
+from arena.game.failure import Failure, blame
+from arena.game.instance import Row
+from arena.game.roles import Role
+from arena.game.seats import AdversarySeat, AgentSeat, Profile, Seat
+from arena.isolation.child import Allowance, Child
+from arena.isolation.limits import Limits
+
+_GREETINGS = {"agent": ("agent",), "adversary": ("adversary", "adaptive")}
+_FLUSH = "; a program must flush its output after every line"
+
+
+class _ProgramSeat(Seat):
+    role: Role
+
+    def __init__(self, recipe: Program, limits: Limits) -> None:
+        self._recipe, self._allowance = recipe, Allowance(self.role, limits)
+        self._profile: Profile | None = None
+
+    def profile(self) -> Profile:
+        if self._profile is None:
+            with self._started(0):
+                pass
+        assert self._profile is not None
+        return self._profile
+
+    @contextmanager
+    def _started(self, seed: int) -> Iterator[Child]:
+        """The program, greeted, and given its seed if it asked for one."""
+        with Child(self._recipe.command, self._recipe.bundle.folder, self._allowance) as child:
+            try:
+                kind, *rest = _words(child) or [""]
+            except Failure as failure:
+                hint = _FLUSH if failure.status == "timeout" else ""
+                raise failure.at(f"before its first line{hint}") from None
+            if kind not in _GREETINGS[self.role] or rest not in ([], ["random"]):
+                wanted = " or ".join(map(repr, _GREETINGS[self.role]))
+                raise _unexpected(child, [kind, *rest], f"{wanted}, which 'random' may follow")
+            self._profile = Profile(self.role, kind == "adaptive", "")
+            if rest:
+                self.random = True
+                child.write(b"%d\n" % seed)
+            yield child
+
+
+class ProgramAgent(_ProgramSeat, AgentSeat):
+    role = "agent"
+
+    @contextmanager
+    def episode(self, seed: int, preemption: bool = True) -> Iterator[Decide]:
+        with self._started(seed) as child:
+            child.deciding()
+
+            def decide(offer: Offer) -> bool:
+                u, v, weight, conflicts, cost = offer
+                held = "".join(f" {a} {b} {w!r}" for a, b, w in conflicts)
+                child.write(f"{u} {v} {weight!r} {cost!r} {len(conflicts)}{held}\n".encode())
+                if (answer := _words(child)) not in (["0"], ["1"]):
+                    raise _unexpected(child, answer, "1 or 0")
+                return answer == ["1"]
+
+            yield decide
+
+
+class ProgramAdversary(_ProgramSeat, AdversarySeat):
+    role = "adversary"
+
+    def instance(self, seed: int) -> Instance:
+        with self._started(seed) as child, blame("adversary"):
+            due = monotonic() + self._allowance.limits.startup_seconds
+            return Instance.from_rows(_edges(child, due))
+
+    @contextmanager
+    def episode(self, seed: int) -> Iterator[LiveEdges]:
+        def moves() -> Generator[Row, bool, None]:
+            for edge in _edges(child):
+                held = yield edge
+                child.deciding()
+                child.write(b"1\n" if held else b"0\n")
+
+        with self._started(seed) as child:
+            yield LiveEdges(moves())
+
+
+def _edges(child: Child, due: float | None = None) -> Iterator[Row]:
+    for shown, words in enumerate(iter(lambda: _words(child, due), ["end"]), 1):
+        child.check_edges(shown)
+        try:
+            u, v, weight = words
+            edge = u, v, float(weight)
+        except ValueError:
+            raise _unexpected(child, words, "'u v weight' or 'end'") from None
+        yield edge
+
+
+def _words(child: Child, due: float | None = None) -> list[str]:
+    return child.line(due).decode(errors="replace").split()
+
+
+def _unexpected(child: Child, words: list[str], wanted: str) -> Failure:
+    return child.failure("invalid", f"wrote {reprlib.repr(' '.join(words))}, not {wanted}")

@@ -1,0 +1,57 @@
+"""What passes between the referee and the host of a submitted entrant.
+
+The referee sends a pickled `Job`, then frames of edges or single decisions. The host runs
+strangers' code, so nothing from it is unpickled: it sends lines of JSON, raw arrays, and for
+each edge of a frame one of the bytes `0` and `1`.
+"""
+
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from arena.entrants.source import Source
+
+LENGTH = struct.Struct("<I")
+#: A frame has one edge for each episode of the batch.
+EDGE = struct.Struct("<iid")
+EDGE_DTYPE = np.dtype([("u", "<i4"), ("v", "<i4"), ("weight", "<f8")])
+#: Values of `u` that are no vertex: this episode is over; the whole batch is.
+IDLE, END = -1, -2
+NO, YES = b"01"
+
+#: Installed libraries that take so long to import that a template process should hold them.
+HEAVY = (
+    "networkx",
+    "numba",
+    "pandas",
+    "scipy.optimize",
+    "scipy.sparse",
+    "scipy.stats",
+    "sklearn",
+    "stable_baselines3",
+    "torch",
+    "torch._dynamo",
+)
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a host is to do with a Python entry: one episode for each seed."""
+
+    kind: Literal["profile", "decide", "instance", "adapt"]
+    source: Source
+    seeds: tuple[int, ...] = (0,)
+    preemption: bool = True
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task, or the command of a program, with the bounds that it runs within."""
+
+    work: Task | tuple[str, ...]
+    folder: Path
+    scratch: Path
+    memory_mb: int

@@ -1,0 +1,109 @@
+"""The results file: its format, and opening it safely. docs/boards.md describes the tables."""
+
+import logging
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from arena.errors import ArenaError
+
+FORMAT = 1
+FILE_NAME = "results.sqlite"
+_APPLICATION = int.from_bytes(b"MArn")
+#: A reader keeps a writer waiting, and the other way round, for at most this long.
+_BUSY_SECONDS = 600
+
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE boards (name TEXT PRIMARY KEY, record TEXT NOT NULL);
+CREATE TABLE secrets (board TEXT PRIMARY KEY, seed TEXT NOT NULL);
+CREATE TABLE entrants (
+    board TEXT, role TEXT, name TEXT, position INTEGER NOT NULL, record TEXT NOT NULL,
+    PRIMARY KEY (board, role, name));
+CREATE TABLE cells (
+    board TEXT, agent TEXT, adversary TEXT, result TEXT NOT NULL,
+    PRIMARY KEY (board, agent, adversary));
+CREATE TABLE results (
+    key TEXT PRIMARY KEY, status TEXT NOT NULL, culprit TEXT, message TEXT, detail TEXT,
+    exact INTEGER, episodes BLOB, worst_instance TEXT, worst_taken BLOB);
+CREATE TABLE instances (digest TEXT PRIMARY KEY, edges BLOB NOT NULL);
+CREATE TABLE memos (key TEXT PRIMARY KEY, arrays BLOB NOT NULL);
+COMMIT;
+"""
+
+
+@contextmanager
+def for_writing(folder: Path | None) -> Iterator[sqlite3.Connection]:
+    """The folder's database, made if need be, for one run at a time. None keeps it in memory."""
+    with ExitStack() as stack:
+        path = folder / FILE_NAME if folder else Path(":memory:")
+        if folder is not None:
+            if folder.exists() and not folder.is_dir():
+                raise ArenaError(f"{folder} is a file; results are kept in a folder")
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_lock(folder))
+            if not path.exists():
+                path.touch(0o600)  # it may come to hold a secret seed
+        database = stack.enter_context(_connect(path))
+        if _is_empty(database):
+            database.executescript(_SCHEMA)
+        _check_format(database, path)
+        yield database
+
+
+@contextmanager
+def for_reading(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The database as it is at this moment, even while a run adds to it."""
+    path = folder if folder.is_file() else folder / FILE_NAME
+    nothing = ArenaError(f"there are no results in {folder}; keep some with: arena run --out DIR")
+    if not path.is_file():
+        raise nothing
+    with _connect(path) as database:
+        database.execute("BEGIN")
+        if _is_empty(database):
+            raise nothing
+        _check_format(database, path)
+        if not database.execute("SELECT 1 FROM boards").fetchone():
+            raise nothing
+        yield database
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    """The system releases it when its holder dies, so a killed run leaves nothing to clear up."""
+    lock = FileLock(folder / "run.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        logging.getLogger("arena").warning("another run is using %s; waiting for it", folder)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _connect(path: Path) -> Iterator[sqlite3.Connection]:
+    """The default journal, unlike a write-ahead log, also works on a network's file system."""
+    try:
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as database:
+            yield database
+    except sqlite3.DatabaseError as error:
+        raise ArenaError(f"{path} cannot be used: {error}") from error
+
+
+def _is_empty(database: sqlite3.Connection) -> bool:
+    return database.execute("SELECT 1 FROM sqlite_master").fetchone() is None
+
+
+def _check_format(database: sqlite3.Connection, path: Path) -> None:
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+        raise ArenaError(f"{path} is another program's database; it has been left as it is")
+    if (found := database.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
+        raise ArenaError(f"{path} has format {found}, and this version reads {FORMAT}; upgrade it")
