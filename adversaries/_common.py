@@ -18,6 +18,12 @@ def at_least(least: float, **values: float) -> None:
             raise ValueError(f"{name} must be at least {least:g}, got {value:g}")
 
 
+def at_most(most: float, **values: float) -> None:
+    for name, value in values.items():
+        if value > most:
+            raise ValueError(f"{name} must be at most {most:,}, got {value:g}")
+
+
 def check_size(edges: float) -> None:
     if edges > MAX_EDGES:
         raise ValueError(f"these parameters give more than the limit of {MAX_EDGES:,} edges")

@@ -13,7 +13,7 @@ import numpy as np
 
 from arena import AdaptiveAdversary
 
-from ._common import at_least
+from ._common import at_least, at_most
 
 #: Every agent is driven to this ratio, if the step is no coarser than the default.
 FORCED = 5.8
@@ -44,6 +44,8 @@ class Ladder(AdaptiveAdversary):
     def __init__(self, step: float = 0.003, explore: int = 50_000, ceiling: float = 1000.0) -> None:
         at_least(1e-6, step=step)
         at_least(0, explore=explore)
+        at_most(1, step=step)
+        at_most(LONGEST // 4, explore=explore)  # which leaves edges enough to reach FORCED
         at_least(FORCED, ceiling=ceiling)
         self.step, self.explore, self.ceiling = step, explore, ceiling
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from arena import AdaptiveAdversary
 
-from ._common import at_least
+from ._common import at_least, at_most
 
 
 class Trap(AdaptiveAdversary):
@@ -16,6 +16,7 @@ class Trap(AdaptiveAdversary):
 
     def __init__(self, rounds: int = 32) -> None:
         at_least(1, rounds=rounds)
+        at_most(300_000, rounds=rounds)  # an adaptive episode has a million edges at most
         self.rounds = rounds
 
     def play(self, rng: np.random.Generator) -> Generator[tuple[int, int, float], bool, None]:

@@ -74,6 +74,8 @@ def _sorted(graph: Graph, order: str) -> Instance:
     if order in ("file", "random"):
         return edges
     if order == "time":
+        if not len(edges):
+            return edges
         if graph.times is None:
             raise ArenaError("order=time needs times, and none were found; name them with time=")
         return edges.take(np.argsort(graph.times, kind="stable"))

@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from arena.errors import ArenaError
 from arena.game.instance import MAX_EDGES, Instance
@@ -70,32 +70,35 @@ class Builder:
         counter = count()
         self.left = Numbering(counter)
         self.right = Numbering(counter) if bipartite else self.left
-        self._u, self._v, self._weight = array("i"), array("i"), array("d")
+        self._u, self._v = array("i"), array("i")
 
     def __len__(self) -> int:
-        return len(self._weight)
+        return len(self._u)
 
     def declare(self, names: Iterable[Hashable]) -> None:
         """Count these vertices even if no edge meets them."""
         for name in names:
             self.left[name]
 
-    def add(self, u: Sequence[Hashable], v: Sequence[Hashable], weight: ArrayLike = 1.0) -> None:
-        """Append entries whose weights have been checked; loops and negatives are allowed."""
+    def add(self, u: Sequence[Hashable], v: Sequence[Hashable]) -> None:
+        """Append entries by their ends, loops included."""
         if len(self) + len(u) > MAX_EDGES:
             raise ArenaError(f"more than {MAX_EDGES:,} edges, the limit")
         self._u.extend(map(self.left.__getitem__, u))
         self._v.extend(map(self.right.__getitem__, v))
-        self._weight.frombytes(np.broadcast_to(np.asarray(weight, np.float64), len(u)).tobytes())
+
+    def add_numbers(self, u: NDArray[np.integer], v: NDArray[np.integer]) -> None:
+        for at in range(0, len(u), 4096):
+            self.add(u[at : at + 4096].tolist(), v[at : at + 4096].tolist())
 
     def ends(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         return np.frombuffer(self._u, dtype=np.int32), np.frombuffer(self._v, dtype=np.int32)
 
-    def graph(self) -> Graph:
-        """Leave out what cannot be an edge, and say so."""
+    def graph(self, weight: NDArray[np.float64] | None = None) -> Graph:
+        """Weigh the entries (1 each by default), leave out what is not an edge, and say so."""
         names = self._names()
         u, v = self.ends()
-        weight = np.frombuffer(self._weight, dtype=np.float64)
+        weight = np.ones(len(u)) if weight is None else weight
         loop = u == v
         negative = (weight < 0) & ~loop
         counts = {"loop": int(loop.sum()), "negative weight": int(negative.sum()), **self.left_out}
@@ -125,7 +128,7 @@ class Builder:
 
 def _account(left_out: Mapping[str, int], kept: int) -> list[str]:
     if not left_out:
-        return []
+        return [] if kept else ["The graph has no edges."]
     total = sum(left_out.values())
     reasons = ", ".join(f"{reason}: {number:,}" for reason, number in left_out.items())
     return [f"Left out {total:,} of {total + kept:,} edges ({reasons})."]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import reprlib
 import sys
+from array import array
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
@@ -41,10 +42,13 @@ def as_graph(data: Any) -> Graph:
     else:
         builder = Builder("rows")
         rows = iter(_rows(data))
+    weights = array("d")
     while batch := list(islice(rows, _BATCH)):
         edges = [_edge(row, number) for number, row in enumerate(batch, len(builder) + 1)]
-        builder.add(*zip(*edges, strict=True))
-    return builder.graph()
+        u, v, weight = zip(*edges, strict=True)
+        builder.add(u, v)
+        weights.extend(weight)
+    return builder.graph(np.frombuffer(weights, dtype=np.float64))
 
 
 def _unused_attributes(graph: Any) -> list[str]:

@@ -16,7 +16,7 @@ FORMATS = ("edgelist", "konect", "mtx", "dimacs", "gml", "graphml")
 #: The delimiter " " stands for any run of spaces and tabs.
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
 _DECIMALS = {"point": ".", "comma": ","}
-_DATES = ("dmy", "mdy", "ymd")
+DATES = ("dmy", "mdy", "ymd")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -36,14 +36,24 @@ class Options:
     dates: str | None = None
     encoding: str | None = None
     format: str | None = None
+    partial: bool | None = None
+    #: Not an option of its own: `order=time` makes unreadable times an error.
+    needs_times: bool = False
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Options:
         """Check options that come as text from a spec, or as values from Python."""
         return cls(**{key: _convert(key, value) for key, value in given.items()})
 
+    def refuse(self, format: str, *names: str) -> None:
+        """An option that would be ignored means that the file is not what the user thinks."""
+        for name in names:
+            value = getattr(self, name)
+            if value is not None and not is_none(value):
+                raise ArenaError(f"{name}= does not apply to {format} files")
 
-NAMES = tuple(field.name for field in fields(Options))
+
+NAMES = tuple(field.name for field in fields(Options) if field.name != "needs_times")
 
 
 def choice(option: str, value: object, choices: Sequence[str]) -> str:
@@ -72,7 +82,7 @@ def _convert(option: str, value: Any) -> Any:
     if value is None:
         return None
     match option:
-        case "bipartite" | "header":
+        case "bipartite" | "header" | "partial":
             return _FLAGS[choice(option, value, list(_FLAGS))]
         case "skip":
             return whole_number(option, value, 0)
@@ -83,7 +93,7 @@ def _convert(option: str, value: Any) -> Any:
             mark = value in (".", ",")
             return value if mark else _DECIMALS[choice(option, value, list(_DECIMALS))]
         case "dates":
-            return choice(option, value, _DATES)
+            return choice(option, value, DATES)
         case "format":
             return choice(option, value, FORMATS)
         case "encoding":

@@ -1,0 +1,129 @@
+"""Edges that carry named attributes, as in GML, GraphML and networkx's edge lists."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.errors import ArenaError
+from arena.graphs.cells import Cells, weights
+from arena.graphs.columns import Field, named_measures
+from arena.graphs.dialect import COMMENTS
+from arena.graphs.graph import Builder, Graph
+from arena.graphs.options import Options, is_none
+from arena.graphs.source import Fault, Source, quote
+from arena.graphs.times import read_times
+
+_BATCH = 1024
+_MOST_ATTRIBUTES = 1000
+
+#: What `networkx.write_edgelist` writes: `a b {'weight': 3}`.
+DICT_ROW = re.compile(r"""\s*([^{]*)\{((?:['"].*)?)\}\s*""")
+_ITEM = re.compile(r"""['"]([^'"]*)['"]: ('[^']*'|"[^"]*"|\[[^]]*\]|\{[^}]*\}|[^,]*)""")
+
+
+class _Attribute:
+    """The values of one attribute, and the edges that have it."""
+
+    def __init__(self) -> None:
+        self.cells, self.edges = Cells(), array("i")
+
+
+class Attributed:
+    """Collects edges with all their attributes, since any of them may turn out the weight."""
+
+    def __init__(self, builder: Builder, options: Options) -> None:
+        self._builder, self._options = builder, options
+        self._attributes: defaultdict[str, _Attribute] = defaultdict(_Attribute)
+        self._waiting: list[tuple[int, str, str, Mapping[str, str]]] = []
+
+    def add(self, line: int, u: str | None, v: str | None, attributes: Mapping[str, str]) -> None:
+        if not u or not v:
+            raise Fault(line, f"this edge has no {'target' if u else 'source'}")
+        self._waiting.append((line, u, v, attributes))
+        if len(self._waiting) >= _BATCH:
+            self._flush()
+
+    def _flush(self) -> None:
+        found = defaultdict(list)
+        for edge, (line, _, _, attributes) in enumerate(self._waiting, len(self._builder)):
+            for name, text in attributes.items():
+                found[name].append((edge, line, text))
+        for name, values in found.items():
+            edges, lines, texts = zip(*values, strict=True)
+            self._attributes[name].cells.extend(texts, lines)
+            self._attributes[name].edges.extend(edges)
+        if len(self._attributes) > _MOST_ATTRIBUTES:
+            raise ArenaError(f"edges have over {_MOST_ATTRIBUTES:,} attributes, the limit")
+        self._builder.add([row[1] for row in self._waiting], [row[2] for row in self._waiting])
+        self._waiting.clear()
+
+    def graph(self) -> Graph:
+        self._flush()
+        builder, options = self._builder, self._options
+        builder.columns.update(u="source", v="target")
+        if not len(builder):
+            return builder.graph()
+        fields = [
+            Field(at, name, [x for x in map(str.strip, islice(attribute.cells, 200)) if x])
+            for at, (name, attribute) in enumerate(self._attributes.items())
+        ]
+        weight, time = named_measures(fields, fields, options, builder.warnings)
+        values = self._weights(weight) if weight else None
+        if time and not is_none(options.time):
+            self._times(time)
+        return builder.graph(values)
+
+    def _weights(self, field: Field) -> NDArray[np.float64]:
+        builder, attribute = self._builder, self._attributes[field.name]
+        values = np.ones(len(builder))
+        values[attribute.edges] = weights(attribute.cells, self._options.decimal, builder.warnings)
+        if missing := len(builder) - len(attribute.edges):
+            builder.warnings.append(
+                f"{missing:,} of {len(builder):,} edges have no {field}, and weigh 1."
+            )
+        builder.columns["weight"] = field.name
+        return values
+
+    def _times(self, field: Field) -> None:
+        builder, attribute, options = self._builder, self._attributes[field.name], self._options
+        if missing := len(builder) - len(attribute.edges):
+            if options.needs_times or options.time is not None:
+                raise ArenaError(f"{missing:,} of {len(builder):,} edges have no time {field}")
+            return
+        builder.times = read_times(attribute.cells, options, builder.warnings)
+        if builder.times is not None:
+            builder.columns["time"] = field.name
+
+
+def declaring_builder(format: str, options: Options) -> Builder:
+    """A builder for a format that declares its vertices, and so settles most options itself."""
+    options.refuse(format, "u", "v", "header", "skip", "delimiter")
+    builder = Builder(format)
+    if options.bipartite:
+        builder.warnings.append(f"{format} gives each vertex its own id, so bipartite= is ignored.")
+    return builder
+
+
+def read_dict_rows(source: Source, options: Options) -> Graph:
+    options.refuse("networkx edge list", "u", "v", "header")
+    edges = Attributed(Builder("networkx edge list", options.bipartite), options)
+    for number, line in source.lines():
+        if not line.strip() or line.lstrip().startswith(COMMENTS):
+            continue
+        row = DICT_ROW.fullmatch(line)
+        ends = []
+        if row:  # Whatever precedes the attributes is the delimiter.
+            delimiter = row[1][-1:].strip(" ") or None
+            ends = [end.strip() for end in row[1][:-1].split(delimiter)]
+        if not row or len(ends) != 2:
+            raise Fault(number, f"{quote(line)} is not two ends and a dictionary of attributes")
+        attributes = {name: text.strip("'\"") for name, text in _ITEM.findall(row[2])}
+        edges.add(number, ends[0], ends[1], attributes)
+    return edges.graph()

@@ -1,0 +1,75 @@
+"""The sizes that a header declares, as a guard against truncated and absurd files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.game.instance import MAX_EDGES
+from arena.graphs.options import Options
+from arena.graphs.source import Fault, quote
+
+MAX_VERTICES = 100_000_000
+
+
+@dataclass(frozen=True)
+class Declared:
+    """At `line`, the file promises so many vertices and so many entries."""
+
+    line: int
+    vertices: int
+    entries: int
+
+    def __post_init__(self) -> None:
+        for size, limit, what in (
+            (self.entries, MAX_EDGES, "edges"),
+            (self.vertices, MAX_VERTICES, "vertices"),
+        ):
+            if size > limit:
+                raise Fault(self.line, f"declares {size:,} {what}; the limit is {limit:,}")
+
+    def check(self, found: int, options: Options, warnings: list[str], hint: str = "") -> None:
+        counts = f"declares {self.entries} edges, but the file has {found}"
+        if found < self.entries and not options.partial:
+            raise Fault(
+                self.line, f"{counts}, so it seems truncated{hint}; partial=true reads it anyway"
+            )
+        if found != self.entries:
+            warnings.append(f"Line {self.line} {counts}.")
+
+
+def size(text: str, line: int) -> int:
+    """A count in a header."""
+    if not text.isdecimal():
+        raise Fault(line, f"the size {quote(text)} is not a whole number")
+    if len(text) > 30:
+        raise Fault(line, f"declares a size of {len(text)} digits, far above the limit")
+    return int(text)
+
+
+def vertex_numbers(texts: Sequence[str], lines: Sequence[int]) -> NDArray[np.int64]:
+    """Ends in a format that numbers its vertices."""
+    try:
+        return np.fromiter(map(int, texts), dtype=np.int64, count=len(texts))
+    except (ValueError, OverflowError):
+        pass
+    for text, line in zip(texts, lines, strict=True):
+        whole, _, fraction = text.partition(".")
+        if not whole.isdecimal() or len(whole) > 18 or fraction.strip("0"):
+            raise Fault(line, f"the vertex {quote(text)} is not a whole number within the limit")
+    return np.array([int(text.partition(".")[0]) for text in texts], dtype=np.int64)
+
+
+def check_range(
+    ends: Sequence[NDArray[np.int64]], sizes: Sequence[int], lines: Sequence[int], hint: str
+) -> None:
+    """Vertices count from 1, or all of them from 0, up to the size declared for their side."""
+    first = 0 if any((side == 0).any() for side in ends) else 1
+    for side, count in zip(ends, sizes, strict=True):
+        if (outside := (side < first) | (side >= first + count)).any():
+            at = int(outside.argmax())
+            span = f"{first} to {first + count - 1}"
+            raise Fault(lines[at], f"vertex {side[at]} is outside {span}, {hint}")

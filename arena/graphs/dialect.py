@@ -1,0 +1,148 @@
+"""How an edge list's lines split into cells, and finding that out."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from arena.graphs.cells import is_number
+from arena.graphs.source import Fault, Line
+from arena.graphs.vocabulary import named_ends
+
+#: A row's first line, and its cells.
+Row = tuple[int, list[str]]
+
+SPACE = " "
+#: Any run of separators, for rows such as `1;8,10.5`.
+MIXED = "mixed"
+COMMENTS = ("#", "%", "```")
+#: In order of preference: the rarer in names, the more surely a delimiter.
+_DELIMITERS = ("\t", ";", "|", "::", ",")
+_ANY = re.compile(r"[;,|\s]+")
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+
+
+def split(
+    lines: Iterable[Line], delimiter: str, on_comment: Callable[[Line], object] | None = None
+) -> Iterator[Row]:
+    """The rows of these lines, without blank lines and comments. Cells are not yet trimmed."""
+    lines = iter(lines)
+    separator = None if delimiter == SPACE else delimiter
+    mixed = delimiter == MIXED
+    unquote = _unquoter(lines, delimiter)
+    for number, line in lines:
+        text = line.strip()
+        if not text:
+            continue
+        # An empty first cell is not indentation.
+        if text.startswith(COMMENTS) and not (line[0] == delimiter == "\t"):
+            if on_comment:
+                on_comment((number, text))
+        elif mixed:
+            yield number, _ANY.split(text)
+        elif '"' in line:
+            yield number, unquote(number, line)
+        else:
+            yield number, line.split(separator)
+
+
+def _unquoter(lines: Iterator[Line], delimiter: str) -> Callable[[int, str], list[str]]:
+    """Splits a line that has quotes, and takes more of `lines` while a quote is open."""
+    if delimiter == SPACE:
+        return lambda _, line: [a.replace('""', '"') or b for a, b in _WORD.findall(line)]
+    if len(delimiter) > 1:
+        return lambda _, line: line.split(delimiter)
+    waiting: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while waiting or (more := next(lines, None)):
+            yield (waiting.pop() if waiting else more[1]) + "\n"  # type: ignore[index]
+
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def unquote(number: int, line: str) -> list[str]:
+        waiting.append(line)
+        before = reader.line_num
+        try:
+            return next(reader)
+        except csv.Error:
+            # Text after a closing quote is harmless, but an open quote swallows rows.
+            if reader.line_num > before + 1 or line.count('"') % 2 or len(line) > 2**16:
+                raise Fault(number, 'a quote (") opens here and does not close its cell') from None
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+    return unquote
+
+
+def find_delimiter(texts: Sequence[str]) -> str:
+    """The delimiter of these first lines, of which none is blank or a comment."""
+    bare = _QUOTED.sub(lambda quoted: re.sub(r"\W", "_", quoted[0]), "\n".join(texts)).split("\n")
+    bare = [text for text in bare if text.strip(" \t,;|")] or bare
+    body = bare[len(bare) // 2 :]  # Titles and headers are in the first half.
+    found = [mark for mark in _DELIMITERS if 2 * sum(mark in text for text in body) >= len(body)]
+    if not found:
+        return SPACE
+    if "," in found and any(_only_decimal_commas(body, mark) for mark in found if mark != ","):
+        found.remove(",")
+    best = max(found, key=lambda mark: _fitness(bare, body, mark))
+    if _has_header(bare, body, best):
+        return best
+    if _is_spaced(body, best):
+        return SPACE
+    return MIXED if _is_mixed(body, best) else best
+
+
+def common_width(rows: Iterable[Sequence[str]]) -> int:
+    """The most frequent number of cells; of those that tie, the largest."""
+    counts = Counter(map(len, rows))
+    return max(counts, key=lambda width: (counts[width], width), default=0)
+
+
+def _fitness(lines: list[str], body: list[str], mark: str) -> tuple[int, ...]:
+    rows = [text.split(mark) for text in body]
+    width = common_width(rows)
+    return (
+        _has_header(lines, body, mark),
+        sum(len(row) == width > 1 for row in rows),
+        sum(is_number(cell) for row in rows for cell in row[:10]),
+        sum(text.count(mark) + 1 == width for text in lines),
+    )
+
+
+def _has_header(lines: list[str], body: list[str], mark: str) -> bool:
+    width = common_width(text.split(mark) for text in body)
+    rows = (text.split(mark) for text in lines[: min(30, len(lines) - len(body))])
+    return any(len(row) == width and named_ends(row) for row in rows)
+
+
+def _only_decimal_commas(body: list[str], mark: str) -> bool:
+    return all(is_number(cell) for text in body for cell in text.split(mark) if "," in cell)
+
+
+def _is_spaced(body: list[str], mark: str) -> bool:
+    """Whether spaces separate the cells, although `mark` occurs in most lines."""
+    rows = [text.split() for text in body]
+    if mark != "\t":
+        return all(len(r) > 2 and mark not in r[0] + r[1] and is_number(r[2]) for r in rows)
+    # Tabs that only align columns, or alternate with spaces; but `1 234,5` is one number.
+    tabbed = [text.strip().split("\t") for text in body]
+    if len(set(map(len, rows))) > 1:
+        return False
+    if len(set(map(len, tabbed))) > 1:
+        return True
+    ends_run_on = any(len(row) < 2 or " " in row[0].strip() + row[1].strip() for row in tabbed)
+    return ends_run_on and all(is_number(cell) for row in rows for cell in row)
+
+
+def _is_mixed(body: list[str], mark: str) -> bool:
+    """Whether each line has two ends and a weight, but only one `mark` between them."""
+    for text in body:
+        cells = _ANY.split(text.strip())
+        if text.count(mark) != 1 or len(cells) != 3:
+            return False
+        if len(text.split()) > 1 and not all(map(is_number, cells[:2])):
+            return False  # As in `Ann,Task 1`.
+    return 2 * sum(is_number(_ANY.split(text.strip())[2]) for text in body) >= len(body)

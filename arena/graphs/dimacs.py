@@ -1,0 +1,69 @@
+"""DIMACS: a `p` line of sizes, then `e` lines for edges or `a` lines for arcs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from arena.errors import ArenaError
+from arena.graphs.declared import Declared, check_range, size
+from arena.graphs.dialect import COMMENTS, Row
+from arena.graphs.graph import Builder, Graph
+from arena.graphs.numbered import read_entries
+from arena.graphs.options import Options, is_none, whole_number
+from arena.graphs.source import Fault, Source, quote
+
+PROBLEM = re.compile(
+    r"(?im)^[ \t]*p[ \t]+(?:edges?|col|sp|asn|max|min|mat|match|graph|clq|tw|td|ds|cep)[ \t]+\d+"
+    r"[ \t]+\d"
+)
+#: Comments, and lines about vertices and their geometry.
+_IGNORED = frozenset("cnvdx")
+
+
+def read_dimacs(source: Source, options: Options) -> Graph:
+    options.refuse("DIMACS", "u", "v", "time", "header", "delimiter")
+    builder = Builder("DIMACS", options.bipartite)
+    problems: list[Declared] = []
+    rows = _edge_rows(source, problems)
+    first = next(rows, None)
+    position = None
+    if not is_none(options.weight):
+        position = whole_number("weight", 3 if options.weight is None else options.weight, 3)
+        if options.weight is not None and first and position > len(first[1]):
+            raise ArenaError(f"weight={position}, but an edge has only {len(first[1])} values")
+    weight_at = None if position is None else position - 1
+    entries = read_entries(
+        chain([first] if first else [], rows), options, builder.warnings, weight_at
+    )
+    for declared in problems:
+        declared.check(len(entries.u), options, builder.warnings)
+        sizes = (declared.vertices, declared.vertices)
+        check_range((entries.u, entries.v), sizes, entries.lines, f"as line {declared.line} has it")
+        builder.declared_vertices = declared.vertices
+    builder.columns.update(u="value 1", v="value 2")
+    if entries.weight is not None:
+        builder.columns["weight"] = f"value {position}"
+    builder.add_numbers(entries.u, entries.v)
+    return builder.graph(entries.weight)
+
+
+def _edge_rows(source: Source, problems: list[Declared]) -> Iterator[Row]:
+    """The values of each edge line. The `p` line goes to `problems`."""
+    for number, line in source.lines():
+        if not (cells := line.split()):
+            continue
+        kind = cells[0].lower()
+        if kind in ("e", "a"):
+            yield number, cells[1:]
+        elif kind == "p":
+            if problems or len(cells) < 4:
+                raise Fault(number, "expected a single line such as 'p edge VERTICES EDGES'")
+            problems.append(Declared(number, size(cells[2], number), size(cells[3], number)))
+        elif problems and kind.isdecimal():  # The PACE challenges leave out the letter.
+            yield number, cells
+        elif not (kind in _IGNORED or kind.startswith(("c", *COMMENTS))):
+            # Above the sizes any text is a title; the count of edges guards against a loss.
+            if problems or not PROBLEM.search(next(source.chunks())):
+                raise Fault(number, f"{quote(line)} is not a DIMACS line (c, p, n, e or a)")

@@ -1,0 +1,90 @@
+"""GML: nested lists of keys and values, with `node` and `edge` lists inside `graph`."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from arena.errors import ArenaError
+from arena.graphs.attributes import Attributed, declaring_builder
+from arena.graphs.graph import Graph
+from arena.graphs.options import Options
+from arena.graphs.source import Fault, Source, quote
+
+OPENING = re.compile(r'(?im)(?:^|")[ \t]*(?:version[ \t]+\S+[ \t]+)?graph\s*\[')
+_TOKEN = re.compile(
+    r"""\s*+(?:
+        (?P<key>[^\W\d][\w.-]*+) \s*+ (?: (?P<open>\[) | (?P<value>"[^"]*+"|[^\s\[\]"]++) )
+        | (?P<close>\]) | \#[^\n]*+ | ```\w* | (?P<stray>\S++) | \Z
+    )""",
+    re.VERBOSE,
+)
+
+
+def read_gml(source: Source, options: Options) -> Graph:
+    builder = declaring_builder("GML", options)
+    edges = Attributed(builder, options)
+    labels: dict[str, str | None] = {}
+    for line, kind, values in _items("".join(source.chunks())):
+        if kind == "edge":
+            edges.add(line, values.pop("source", None), values.pop("target", None), values)
+            continue
+        name = values.get("id", values.get("label"))
+        if name is None or name in labels:
+            raise Fault(line, "this node has no id of its own")
+        labels[name] = values.get("label", values.get("name"))
+        builder.declare([name])
+    graph = edges.graph()
+    # Labels are the names that people know, but only distinct ones can name vertices.
+    if len(set(labels.values()) - {None, ""}) < len(builder.left):
+        return graph
+    names = np.array([labels[name] for name in graph.instance.names], dtype=object)
+    return replace(graph, instance=replace(graph.instance, names=names))
+
+
+def _items(text: str) -> Iterator[tuple[int, str, dict[str, str]]]:
+    """The line, kind and plain values of each node and edge; lists within them are passed over."""
+    if not (opening := OPENING.search(text)):
+        raise ArenaError("is not GML: it has no 'graph ['")
+    line, counted = 1, 0
+    depth, kind = 1, ""
+    values: dict[str, str] = {}
+    for token in _TOKEN.finditer(text, opening.end()):
+        what = token.lastgroup
+        if what == "value":
+            if depth == 2:
+                value = token["value"]
+                values[token["key"].lower()] = (
+                    html.unescape(value[1:-1]) if value[0] == '"' else value
+                )
+        elif what == "open":
+            depth += 1
+            if depth == 2:
+                line += text.count("\n", counted, token.start("key"))
+                counted, kind, values = token.start("key"), token["key"].lower(), {}
+            elif token["key"].lower() == "edge":
+                at = text.count("\n", 0, token.end()) + 1
+                raise Fault(at, "this edge is inside another list; is a ']' missing above?")
+        elif what == "close":
+            depth -= 1
+            if depth == 1 and kind in ("node", "edge"):
+                yield line, kind, values
+            elif depth == 0:
+                _check_end(text, token.end())
+                return
+        elif what == "stray":
+            if not text[token.end() :].strip():
+                break
+            at = text.count("\n", 0, token.end()) + 1
+            raise Fault(at, f"expected a key and its value, not {quote(token['stray'])}")
+    raise ArenaError("ends before the ']' that closes the graph, so it seems truncated")
+
+
+def _check_end(text: str, end: int) -> None:
+    if more := re.compile(r"(?i)\b(graph|node|edge)\s*\[").search(text, end):
+        at = text.count("\n", 0, more.start()) + 1
+        raise Fault(at, f"{more[1]!r} comes after the graph has ended; keep one graph in a file")

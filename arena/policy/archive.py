@@ -1,0 +1,89 @@
+"""The `.npz` container of saved policies: plain numbers, small, versioned, never half written."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from arena.errors import ArenaError
+from arena.game.roles import Role
+
+FORMAT = 1
+MAX_BYTES = 4 * 2**20
+#: Keeps every score finite.
+MAX_MAGNITUDE = 1e100
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def checked_weights(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    """A private copy, in the one layout that compiled code expects."""
+    weights = np.asarray(values)
+    if weights.dtype.kind not in "iuf" or not (np.abs(weights) <= np.float64(MAX_MAGNITUDE)).all():
+        raise ArenaError(f"{name} must be finite numbers of size {MAX_MAGNITUDE:g} at most")
+    return np.array(weights, dtype=np.float64, order="C")
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[io.BytesIO]:
+    """Collect a file's new content, then swap it in, so that an interruption spoils nothing."""
+    path, content = Path(path), io.BytesIO()
+    yield content
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content.getvalue())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise ArenaError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_archive(path: str | os.PathLike[str], role: Role, **arrays: ArrayLike) -> None:
+    """Equal policies give equal bytes, since an entrant's identity is its content."""
+    if Path(path).suffix.lower() != ".npz":
+        raise ArenaError(f"{path}: the name of a saved policy must end in .npz")
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, values in {"format": FORMAT, "role": role, **arrays}.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                np.save(member, np.asarray(values), allow_pickle=False)
+
+
+def read_archive(path: Path) -> Arrays:
+    """Raises `ArenaError` with the cause alone; the caller names the file and the remedy."""
+    if path.stat().st_size > MAX_BYTES:
+        raise ArenaError(f"it is over the limit of {MAX_BYTES >> 20} MB")
+    content = io.BytesIO(path.read_bytes())
+    try:
+        with zipfile.ZipFile(content) as archive:
+            members = archive.infolist()
+            if sum(member.file_size for member in members) > MAX_BYTES:
+                raise ArenaError(f"it unpacks to over the limit of {MAX_BYTES >> 20} MB")
+            return {m.filename.removesuffix(".npy"): _array(archive, m) for m in members}
+    except ArenaError:
+        raise
+    except Exception:  # damaged bytes surface as a dozen types, from zipfile, zlib and NumPy
+        raise ArenaError("it is damaged, cut short or not an .npz archive") from None
+
+
+def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
+    """Not `np.load`, which would allocate whatever size the header claims."""
+    with archive.open(member) as source:
+        file = io.BytesIO(source.read(MAX_BYTES))
+    np.lib.format.read_magic(file)
+    shape, fortran, dtype = np.lib.format.read_array_header_1_0(file)
+    if dtype.kind not in "iufU":
+        raise ArenaError(f"{member.filename!r} holds something other than plain numbers")
+    values = np.frombuffer(file.read(), dtype, math.prod(shape))
+    return values.reshape(shape, order="F" if fortran else "C")

@@ -1,0 +1,89 @@
+"""The episodes on which policies are compared during training."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.envs.pool import Pool, Store
+from arena.envs.sources import Mix, Source
+from arena.game.episode import play_live
+from arena.policy import Policy
+from arena.policy.batch import Tables, play_slots
+from arena.scoring.sample import ratio_of
+
+#: A live edge costs about this many compiled ones.
+_LIVE_COST = 100
+
+
+class Course:
+    """About `edges` edges of a mix, and at most `episodes` episodes of each adversary.
+
+    Every policy meets the same ones, so luck does not decide between them.
+    """
+
+    def __init__(
+        self, mix: Mix, preemption: bool, rng: np.random.Generator, edges: int, episodes: int
+    ) -> None:
+        self._mix, self._preemption, self._rng = mix, preemption, rng
+        self._edges, self._episodes = edges / len(mix.sources), episodes
+        self._store = Store()
+        self._pools = {s: self._filled(s) for s in mix.sources if not s.adaptive}
+        self._owed = dict.fromkeys(self._pools, 0.0)
+        self._live_seed = int(rng.integers(2**63))
+        self._live_episodes: dict[Source, int] = {}
+
+    @property
+    def compiled(self) -> bool:
+        """Whether `ratios` runs no Python to speak of, so that threads can share the work."""
+        return len(self._pools) == len(self._mix.sources)
+
+    def refresh(self, share: float) -> None:
+        """Replace the oldest episodes, this share of them."""
+        self._live_seed = int(self._rng.integers(2**63))
+        for source, pool in self._pools.items():
+            due, self._owed[source] = divmod(self._owed[source] + share * len(pool.slots), 1)
+            for _ in range(int(due)):
+                pool.refresh(self._rng)
+
+    def ratios(self, policy: Policy) -> NDArray[np.float64]:
+        """The policy's ratio against each adversary."""
+        plays = (self._live if s.adaptive else self._fixed for s in self._mix.sources)
+        return np.array([play(s, policy) for play, s in zip(plays, self._mix.sources, strict=True)])
+
+    def _filled(self, source: Source) -> Pool:
+        pool = Pool(source, self._store, self._episodes, self._edges)
+        while not pool.full:
+            pool.refresh(self._rng)
+        return pool
+
+    def _fixed(self, source: Source, policy: Policy) -> float:
+        slots, tables = self._pools[source].slots, Tables(1, 1)
+        tables.fit(int(slots["vertices"].max()))
+        guard = (policy.guard.low, policy.guard.high) if policy.guard else (0.0, 0.0)
+        alg = np.empty(len(slots))
+        state = *tables.arrays, slots, self._store.edges
+        play_slots(policy.units, guard, self._preemption, *state, alg)
+        return _ratio(slots["opt"], alg)
+
+    def _live(self, source: Source, policy: Policy) -> float:
+        """The first policy to play sets the number of episodes, by how long they turn out."""
+        rng, alg, opt, shown = np.random.default_rng(self._live_seed), [], [], 0
+        while len(alg) < self._live_episodes.get(source, self._episodes):
+            policy.reset(rng)
+            with ExitStack() as cleanup, source.blamed():
+                edges = source.live(int(rng.integers(2**63)), cleanup, shared=False)
+                episode = play_live(policy.decide, edges, self._preemption)
+            alg.append(episode.alg)
+            opt.append(source.optima.of(episode.instance))
+            shown += len(episode.instance) + 1
+            if shown * _LIVE_COST >= self._edges:
+                self._live_episodes.setdefault(source, len(alg))
+        self._live_episodes.setdefault(source, len(alg))
+        return _ratio(np.array(opt), np.array(alg))
+
+
+def _ratio(opt: NDArray[np.float64], alg: NDArray[np.float64]) -> float:
+    return max(1.0, ratio_of(float((opt / len(opt)).sum()), float((alg / len(opt)).sum())))
