@@ -172,7 +172,7 @@ class Kernel(Generic[P, T]):
         class Announcer(event.Listener):  # type: ignore[misc]
             def on_start(self, started: Any) -> None:
                 if started.data["dispatcher"] is dispatcher:
-                    logging.getLogger("arena").warning(notice)
+                    logging.getLogger("arena").info(notice)
 
             def on_end(self, ended: Any) -> None:
                 pass

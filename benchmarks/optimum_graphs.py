@@ -90,7 +90,9 @@ def _layered(edges: int) -> Instance:
 
 def _cycle(edges: int, weights: str) -> Instance:
     x = np.arange(edges | 1)
-    return Instance.from_columns(x, np.roll(x, 1), WEIGHTS[weights](len(x), np.random.default_rng(0)))
+    return Instance.from_columns(
+        x, np.roll(x, 1), WEIGHTS[weights](len(x), np.random.default_rng(0))
+    )
 
 
 def _complete(edges: int, weigh: Callable[..., NDArray[np.float64]]) -> Instance:

@@ -15,6 +15,7 @@ from arena.entrants.parameters import arguments_for, parameters_of
 from arena.entrants.registry import built_in, registered
 from arena.entrants.spec import PROGRAM, Spec, parse_spec
 from arena.errors import ArenaError, suggest
+from arena.game import Agent
 from arena.game.failure import Failure
 from arena.game.roles import Role, role_of
 
@@ -129,7 +130,7 @@ def _from_policy(path: Path, spec: Spec, role: Role) -> Entrant:
     if (has := role_of(type(policy))) != role:
         raise BadEntry(f"{path} holds an {has}, but an {role} is wanted here")
     key = digest_of(path.read_bytes(), sorted(spec.options.items()))
-    guarantee = policy.guarantee() if role == "agent" else None
+    guarantee = policy.guarantee() if isinstance(policy, Agent) else None
     recipe = Native(partial(_itself, policy))
     return Entrant(name_of(path), role, key, recipe, summary_of(policy), guarantee)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any, Literal, get_args
 
@@ -21,13 +21,17 @@ REWARDS = get_args(Reward)
 RENDER_MODES = ["ansi", "rgb_array"]
 
 
-def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if value not in choices:
         raise ArenaError(f"{name} cannot be {value!r}; {suggest(str(value), choices)}")
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise ArenaError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
     return int(value)
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from arena.envs.options import RENDER_MODES, REWARDS, Observer, Reward, check_choice, read_action
 from arena.envs.rendering import REMEMBERED, render
-from arena.envs.sources import DEFAULT_ADVERSARY, Mix
+from arena.envs.sources import DEFAULT_ADVERSARY, Mix, Source
 from arena.game import Matching, Offer
 from arena.game.episode import LiveEdges
 from arena.game.failure import Failure

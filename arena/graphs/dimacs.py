@@ -63,7 +63,8 @@ def _edge_rows(source: Source, problems: list[Declared]) -> Iterator[Row]:
             problems.append(Declared(number, size(cells[2], number), size(cells[3], number)))
         elif problems and kind.isdecimal():  # The PACE challenges leave out the letter.
             yield number, cells
-        elif not (kind in _IGNORED or kind.startswith(("c", *COMMENTS))):
-            # Above the sizes any text is a title; the count of edges guards against a loss.
-            if problems or not PROBLEM.search(next(source.chunks())):
-                raise Fault(number, f"{quote(line)} is not a DIMACS line (c, p, n, e or a)")
+        elif kind in _IGNORED or kind.startswith(("c", *COMMENTS)):
+            continue
+        # Above the sizes any text is a title; the count of edges guards against a loss.
+        elif problems or not PROBLEM.search(next(source.chunks())):
+            raise Fault(number, f"{quote(line)} is not a DIMACS line (c, p, n, e or a)")

@@ -40,6 +40,8 @@ def read_matrix_market(source: Source, options: Options) -> Graph:
     if kind.field == "complex" and (kind.dense or options.weight is None):
         raise ArenaError("complex values are not weights; weight=none reads a sparse pattern")
     warnings: list[str] = []
+    shape: tuple[int, int] | None
+    weight: NDArray[np.float64] | None
     if kind.dense:
         shape, u, v, weight = _read_dense(rows, kind, options, warnings)
     else:

@@ -96,7 +96,9 @@ def _array_rows(rows: np.ndarray[Any, Any]) -> Iterable[Any]:
 def _edge(row: Any, number: int) -> tuple[Any, Any, float]:
     fault = "is not (u, v) or (u, v, weight) with hashable ends"
     try:
-        u, v, *rest = () if isinstance(row, str | bytes | Mapping) else row
+        if isinstance(row, str | bytes | Mapping):
+            raise TypeError
+        u, v, *rest = row
         (given,) = rest or (1.0,)
         hash((u, v))
         fault = "has a weight that is not a number"

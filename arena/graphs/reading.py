@@ -107,12 +107,12 @@ def _recognise(source: Source) -> Reader:
     if lines and DICT_ROW.fullmatch(lines[0]):
         return read_dict_rows
     body = [line for line in lines[:200] if not re.match(r"c(\s|$)", line)]
-    if len(body) > 2 and all(re.match(r"[ea]\s+\d+\s+\d+(\s|$)", line) for line in body):
-        if len({line[0] for line in body}) == 1:
-            raise ArenaError(
-                f"every edge starts with {body[0][0]!r}, as in DIMACS, but there is no 'p' line; "
-                "give format=dimacs or format=edgelist"
-            )
+    lettered = len(body) > 2 and all(re.match(r"[ea]\s+\d+\s+\d+(\s|$)", line) for line in body)
+    if lettered and len({line[0] for line in body}) == 1:
+        raise ArenaError(
+            f"every edge starts with {body[0][0]!r}, as in DIMACS, but there is no 'p' line; "
+            "give format=dimacs or format=edgelist"
+        )
     if ".mtx" in source.path.name.lower() and _starts_with_sizes(lines):
         return read_matrix_market
     return read_table

@@ -145,7 +145,8 @@ def _split(text: str) -> list[str]:
 
 def _consumed(file: Any, unknown: int) -> int:
     """How many bytes of a gzipped file have been unpacked so far."""
-    return int(file.fileobj.tell()) if isinstance(file, gzip.GzipFile) and file.fileobj else unknown
+    packed: Any = file.fileobj if isinstance(file, gzip.GzipFile) else None
+    return int(packed.tell()) if packed else unknown
 
 
 def _check_size(size: int) -> None:

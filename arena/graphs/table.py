@@ -66,9 +66,9 @@ class _Reader:
         number, text = line
         if text[1:2].isalnum():
             cells = next(split([(number, "_" + text.replace('"', ""))], self.top.delimiter))[1]
-            if len(cells) == self.layout.width and not named_ends(cells):
-                if not self.weight or is_number(cells[self.weight.index]):
-                    self.commented_edges.append(number)
+            fits = len(cells) == self.layout.width and not named_ends(cells)
+            if fits and (not self.weight or is_number(cells[self.weight.index])):
+                self.commented_edges.append(number)
 
     def read(self, rows: Iterator[Row]) -> None:
         while batch := list(islice(rows, _BATCH)):
@@ -162,10 +162,10 @@ class _Reader:
         if self.float_end:
             yield f"Read names such as 1.0 in {self.float_end} as 1, as the other end has them."
         for name in map(str, builder.left):
-            if name[-1] == "0" and _WHOLE_FLOAT.fullmatch(name):
-                if (whole := name.partition(".")[0]) in builder.left:
-                    yield f"Names such as {quote(name)} and {quote(whole)} are different vertices."
-                    break
+            is_float = name[-1] == "0" and _WHOLE_FLOAT.fullmatch(name)
+            if is_float and (whole := name.partition(".")[0]) in builder.left:
+                yield f"Names such as {quote(name)} and {quote(whole)} are different vertices."
+                break
         last = next((x for x in reversed(builder.left) if builder.left[x] == u[-1]), "")
         if _TOTAL.fullmatch(str(last)) and (u == u[-1]).sum() == 1:
             yield f"The last row, {last!r}, was read as an edge; delete it if it holds totals."
@@ -190,7 +190,8 @@ class _Reader:
             elif first == ["0", "1", "2"] and self.top.delimiter == ",":
                 yield "The row 0,1,2 was read as an edge; if it is a header, give header=true."
         elif not self.weight and not self.time and not any(map(is_number, first)):
-            if len(u) > 1 and not np.isin([u[0], v[0]], np.concatenate((u[1:], v[1:]))).any():
+            recurs = np.isin([u[0], v[0]], np.concatenate((u[1:], v[1:]))).any()
+            if len(u) > 1 and not recurs:
                 yield (
                     f"The first row, {self._show(first)}, was read as an edge; "
                     "if it is a header, give header=true."
@@ -222,9 +223,9 @@ def _konect_measures(
 def _float_end(u: Field, v: Field) -> Field | None:
     """The end that a data frame wrote as floats, if the other has the same numbers as integers."""
     for floats, whole in ((u, v), (v, u)):
-        if floats.sample and all(map(str.isdecimal, whole.sample)):
-            if all(re.fullmatch(r"\d+\.0", name) for name in floats.sample):
-                return floats
+        pointed = floats.sample and all(re.fullmatch(r"\d+\.0", name) for name in floats.sample)
+        if pointed and all(map(str.isdecimal, whole.sample)):
+            return floats
     return None
 
 

@@ -42,7 +42,7 @@ def main() -> NoReturn:
         faulthandler.register(signal.SIGUSR1, all_threads=False)
     sys.dont_write_bytecode = True
     # The system's entropy would make an episode unrepeatable, and its randomness unseen.
-    os.urandom = random._urandom = lambda size: random.randbytes(size)  # type: ignore[attr-defined, assignment]
+    os.urandom = random._urandom = lambda size: random.randbytes(size)  # type: ignore[attr-defined]
     with borrowed_globals(), job.work.source.importable(), line.reporting_failure():
         _serve(job.work, line)
     os._exit(0)

@@ -35,7 +35,8 @@ class Launched:
     def members(self) -> list[psutil.Process]:
         """The host and every process that it started."""
         if os.name != "posix":
-            return [process := psutil.Process(self.pid), *process.children(recursive=True)]
+            host = psutil.Process(self.pid)
+            return [host, *host.children(recursive=True)]
         members = []
         for pid in psutil.pids():
             with suppress(OSError, psutil.Error):

@@ -22,7 +22,7 @@ from arena.offline.forest import (
     outermost,
     wake_by,
 )
-from arena.offline.graph import EVEN, NEVER, NONE, ODD, UNLABELLED, Arc, tail
+from arena.offline.graph import EVEN, NEVER, NONE, ODD, UNLABELLED, tail
 from arena.offline.heaps import pop_bid, pop_event, push_bid
 
 

@@ -149,7 +149,14 @@ def step_games(
 
 @step
 def _show(
-    tally: Any, vertices: Any, held: Any, edge: Any, first: int, members: int, out: Any, numbers: Any
+    tally: Any,
+    vertices: Any,
+    held: Any,
+    edge: Any,
+    first: int,
+    members: int,
+    out: Any,
+    numbers: Any,
 ) -> None:
     u, v = int(edge.u), int(edge.v)
     scene = survey(tally, vertices, u, v, edge.weight)

@@ -142,7 +142,9 @@ class LinearChallenger(Challenger):
     def act(self, observation: NDArray[np.float32]) -> ArrayLike:
         # Not a matrix product, whose last bit depends on the machine's BLAS.
         scores = (self.weights[:, :-1] * observation).sum(axis=1) + self.weights[:, -1]
-        level = min(max(round(SAME_WEIGHT + LEVELS_PER_DOUBLING * scores[LEVEL]), 0), CHOICES[3] - 1)
+        level = min(
+            max(round(SAME_WEIGHT + LEVELS_PER_DOUBLING * scores[LEVEL]), 0), CHOICES[3] - 1
+        )
         stop = scores[STOP] > 0 and observation[0] > 0  # an episode needs an edge
         return [int(stop), scores[U].argmax(), scores[V].argmax(), level]
 

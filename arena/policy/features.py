@@ -59,7 +59,9 @@ class Tally:
 
 # Compiled code keeps the same fields in structured arrays.
 VERTEX = np.dtype([("degree", "i4"), ("last", "i4"), ("mass", "f8")], align=True)
-TALLY = np.dtype([*[(name, "f8") for name in Tally.__slots__[:-1]], ("features", "f8", COUNT)], align=True)
+TALLY = np.dtype(
+    [*[(name, "f8") for name in Tally.__slots__[:-1]], ("features", "f8", COUNT)], align=True
+)
 
 #: An offer as numbers: u, v, weight, then the partner and the held weight at u, and at v.
 Flat = tuple[int, int, float, int, float, int, float]

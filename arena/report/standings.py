@@ -75,7 +75,8 @@ def _columns(board: Leaderboard) -> Iterator[list[Standing]]:
     """The agents, as many at a time as fit across the terminal."""
     first = min(_ROW_NAME, max(cell_len(row.name) for row in board.adversaries))
     room = Console().width - max(first, len("adversary"))
-    group, left = [], room
+    group: list[Standing] = []
+    left = room
     for agent in board.agents:
         length = cell_len(agent.name)
         width = 2 + max(7, length if length <= 18 else _COLUMN_NAME)

@@ -28,7 +28,7 @@ def agent_rows(board: Leaderboard) -> Rows:
         table.columns.append("proved")
         for line, row in zip(table.rows, board.agents, strict=True):
             mark = f" {_SCOPES[row.bound.on][0]}" if row.bound and row.bound.on != "any" else ""
-            line.append(number_text(row.bound and row.bound.ratio) + mark)
+            line.append(number_text(row.bound.ratio if row.bound else None) + mark)
     return table
 
 

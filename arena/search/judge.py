@@ -55,7 +55,7 @@ class Broke(Exception):
 
 
 class Judge:
-    """Plays until `limit` decisions are used or the clock passes `deadline`, then raises `Spent`."""
+    """Raises `Spent` once `limit` decisions are used, or the clock passes `deadline`."""
 
     def __init__(
         self, target: Target, seed: int, limit: float = math.inf, deadline: float = math.inf

@@ -97,7 +97,7 @@ class _Editor:
         u = self._end(beside)
         v = self.fresh if self._coin() else self._end(self._near(at))
         row = [*self.rng.permutation([u, v]), self.weight[beside] * self._leap()]
-        return self._inserted(at + self.rng.integers(2), [row])
+        return self._inserted(at + self._coin(), [row])
 
     def finish(self) -> Table:
         """Stop somewhere, and show a pendant at the ends of the edges that were held."""
@@ -145,7 +145,7 @@ class _Editor:
         return np.repeat(self._scaled(np.True_, lighter ** np.cumsum(which)), copies, axis=0)
 
     def pad(self) -> Table:
-        """Many edges that are apart from the rest or at one vertex, to move what an agent counts."""
+        """Many edges, apart from the rest or at one vertex, to move what an agent counts."""
         at, count = 0 if self._coin() else self._edge(), self._count(self.room)
         leaves = self.fresh + 2 * np.arange(count)
         hubs = (leaves + 1, self.fresh + 1, self._end(at))[self.rng.integers(3)]
@@ -193,7 +193,8 @@ class _Editor:
         """All the edges, or those before or after some point."""
         if self._coin():
             return np.ones(self.size, dtype=np.bool_)
-        return (self.run >= self.run[self._edge()]) ^ (self.rng.random() < 0.3)
+        after: Mask = self.run >= self.run[self._edge()]
+        return ~after if self.rng.random() < 0.3 else after
 
     def _factor(self) -> float:
         """The best weight is often at the edge of a cliff, so steps come in every size."""

@@ -19,7 +19,7 @@ CEILING = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`taken[episode, edge]` says if the agent ever held the edge, and `kept` if it did at the end."""
+    """`taken[episode, edge]` says if the agent ever held the edge; `kept`, if at the end."""
 
     instance: Instance
     taken: NDArray[np.bool_]
@@ -48,7 +48,7 @@ class Trial:
 
     def essence(self) -> Instance:
         """The edges that were taken or are in OPT. An agent without memory misses no others."""
-        matters = self.taken.any(axis=0)
+        matters = np.asarray(self.taken.any(axis=0))
         matters[self.optimum] = True
         return self.instance.take(np.flatnonzero(matters))
 
@@ -64,7 +64,7 @@ def kept_of(instance: Instance, taken: NDArray[np.int32]) -> NDArray[np.int32]:
     last = np.zeros(instance.vertices, dtype=np.int32)
     np.maximum.at(last, u, taken)
     np.maximum.at(last, v, taken)
-    return taken[(last[u] == taken) & (last[v] == taken)]
+    return np.compress((last[u] == taken) & (last[v] == taken), taken)
 
 
 def disjoint_union(parts: list[Instance]) -> Instance:

@@ -89,7 +89,7 @@ class _Family:
 
     def _fresh(self) -> Settings:
         """Counts start small, since an instance may grow exponentially with them."""
-        settings = {_COINS: int(self._rng.integers(2**62))}
+        settings: dict[str, Any] = {_COINS: int(self._rng.integers(2**62))}
         for key, span in self._ranges.items():
             if key in self._counts:
                 settings[key] = min(span[1], span[0] + int(self._rng.geometric(0.5)) - 1)
@@ -130,8 +130,8 @@ class _Family:
             # A wide range cannot be an exponent, so it is safe to leap about in.
             if high - low > 64 and rng.random() < 0.3:
                 return round(self._anywhere(span))
-            step = int(rng.choice([-1, 1]) * rng.integers(1, 2 + abs(value) // 3))
-            return min(high, max(low, value + step))
+            hop = int(rng.choice([-1, 1]) * rng.integers(1, 2 + abs(value) // 3))
+            return min(high, max(low, value + hop))
         if rng.random() < 0.15:
             return self._anywhere(span)
         # The best value is often at the edge of a cliff, so steps come in every size.
@@ -150,7 +150,8 @@ class _Family:
     def _leads(self, settings: Settings) -> Iterator[Lead | None]:
         """At least one answer, which is None if these settings give nothing that fits."""
         fitting = filter(None, map(self._fit, self._instances(settings)))
-        yield from [Lead(instance, self._name, settings) for instance in fitting] or [None]
+        leads: list[Lead | None] = [Lead(instance, self._name, settings) for instance in fitting]
+        yield from leads or [None]
 
     def _instances(self, settings: Settings) -> list[Instance]:
         if any(self._exceeds(settings, large) for large in self._too_large):

@@ -41,7 +41,7 @@ class Board:
         self,
         agents: Iterable[Any] = (),
         adversaries: Iterable[Any] = (),
-        episodes: int | None = None,
+        episodes: int | str | None = None,
         seed: int | str | None = None,
     ) -> "Board":
         """With more entrants, whose paths start from the working folder, or other settings."""

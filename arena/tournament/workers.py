@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from arena.errors import ArenaError
@@ -51,11 +52,11 @@ class Workers(ExitStack):
         while self._waiting or flying:
             while self._waiting and (self._pool is None or len(flying) < self._pool[1]()):
                 job = self._waiting.popleft()
-                call = code_key(), job.must_confine, job.function, *job.arguments
+                call = partial(perform, code_key(), job.must_confine, job.function, *job.arguments)
                 if job.here or (self._count == 1 and not self.remote):
-                    job.then(perform(*call))
+                    job.then(call())
                 else:
-                    flying[self._executor().submit(perform, *call)] = job
+                    flying[self._executor().submit(call)] = job
             for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
                 flying.pop(future).then(future.result())
 
@@ -69,7 +70,7 @@ class Workers(ExitStack):
 def _cluster(address: str) -> Iterator[_Pool]:
     try:
         from distributed import Client, KilledWorker
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
     except ImportError:
         raise ArenaError('a scheduler needs the dask extra: pip install ".[dask]"') from None
     try:

@@ -70,7 +70,9 @@ class Course:
 
     def _live(self, source: Source, policy: Policy) -> float:
         """The first policy to play sets the number of episodes, by how long they turn out."""
-        rng, alg, opt, shown = np.random.default_rng(self._live_seed), [], [], 0
+        rng, shown = np.random.default_rng(self._live_seed), 0
+        alg: list[float] = []
+        opt: list[float] = []
         while len(alg) < self._live_episodes.get(source, self._episodes):
             policy.reset(rng)
             with ExitStack() as cleanup, source.blamed():
