@@ -26,7 +26,7 @@ class Halving(Adversary):
     def __init__(self, base: float = BASE, depth: int = 5, steps: int = 16) -> None:
         at_least(1, base=base, steps=steps)
         at_least(0, depth=depth)
-        check_size(steps**2 * 2 ** min(depth + 1, 64) / math.log(4))
+        check_size(min(steps, 2**32) ** 2 * 2 ** min(depth + 1, 64) / math.log(4))
         check_growth(base, depth)
         self.base, self.depth, self.steps = base, depth, steps
 

@@ -6,6 +6,7 @@ and the climb restarts around the new edge. To stay under a ratio β the agent n
 2x_{i+1} + x₁ + … + x_i ≤ β·x_i for ever, and no positive sequence does that for β < 3 + 2√2.
 """
 
+from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass
 
@@ -19,6 +20,9 @@ from ._common import at_least, at_most
 FORCED = 5.8
 #: A ratio within this share of the best one seen is worth stopping for.
 CLOSE = 0.9995
+#: Climbs end up to a step apart by chance. Aiming at the lowest of this many, and not at the very
+#: peak, ends a random agent's episodes at like weights, so that no one of them swamps the sums.
+RECENT = 8
 #: Past the first weight the ladder settles for FORCED; the other two end it outright.
 HEAVY, HEAVIEST, LONGEST = 1e200, 1e290, 900_000
 
@@ -54,12 +58,15 @@ class Ladder(AdaptiveAdversary):
             return
         older, newer, held = _End(0), _End(1), 1.0
         end, other, weight = newer, older, held / 6
-        peak = 1.0
+        ratio = peak = aim = 1.0
+        summits: deque[float] = deque(maxlen=RECENT)
         for fresh in range(2, LONGEST):
             if (yield end.vertex, fresh, weight):
                 both_free = end.without + other.without + held
                 best = max(end.best + other.best, both_free)
                 older, newer = _End(end.vertex, end.without + other.best, best), _End(fresh)
+                summits.append(ratio)
+                aim = min((x for x in summits if x * (1 + self.step) ** 2 > peak), default=peak)
                 held = weight
                 end, other, weight = newer, older, held / 6
             else:
@@ -69,13 +76,13 @@ class Ladder(AdaptiveAdversary):
                 end, other = other, end
             ratio = max(older.best + newer.best, older.without + newer.without + held) / held
             peak = max(peak, ratio)
-            if ratio >= self._goal(fresh, weight, peak) or weight > HEAVIEST:
+            if ratio >= self._goal(fresh, weight, aim if summits else peak) or weight > HEAVIEST:
                 return
 
     def _goal(self, shown: int, weight: float, peak: float) -> float:
         """The ratio at which to stop now."""
         if shown > 2 * self.explore or weight > HEAVY:
             return FORCED
-        return (
-            self.ceiling if shown < self.explore else max(FORCED, min(CLOSE * peak, self.ceiling))
-        )
+        if shown < self.explore:
+            return self.ceiling
+        return max(FORCED, min(CLOSE * peak, self.ceiling))

@@ -15,7 +15,7 @@ from arena.game import AdaptiveAdversary, Adversary, Agent, Guarantee, Offer
 from arena.game.instance import MAX_EDGES, MAX_WEIGHT
 
 if TYPE_CHECKING:
-    from arena.graphs import optimum
+    from arena.graphs.exact import optimum
     from arena.referee.evaluate import evaluate
     from arena.search import attack
     from arena.tournament.results import load_results
@@ -44,7 +44,7 @@ _HOMES = {
     "attack": "arena.search",
     "evaluate": "arena.referee.evaluate",
     "load_results": "arena.tournament.results",
-    "optimum": "arena.graphs",
+    "optimum": "arena.graphs.exact",
     "run": "arena.tournament.runner",
     "train": "arena.training",
 }

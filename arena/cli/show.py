@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from arena.cli.common import Json, Matrix, Reveal, print_json
 from arena.errors import ArenaError
+from arena.files import write_text
 
 
 def show(
@@ -55,8 +56,5 @@ def _write(path: Path, text: str) -> None:
         return
     if path.suffix == ".sqlite":
         raise ArenaError(f"{path} would be overwritten; name another file")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # Without a byte-order mark, a spreadsheet reads other alphabets as its own code page.
-    marked = path.suffix.lower() == ".csv" and not text.isascii()
-    path.write_text(text, "utf-8-sig" if marked else "utf-8")
+    write_text(path, text)
     say(f"Wrote {path}.")

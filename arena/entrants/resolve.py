@@ -62,6 +62,13 @@ def path_of(spec: Spec, base: Path = Path()) -> Path | None:
     return path if os.path.exists(path) else None  # False for an impossible name
 
 
+def find_file(spec: Spec, base: Path = Path()) -> Path:
+    """As `path_of`, for a spec that can only be a file."""
+    if path := path_of(spec, base):
+        return path
+    raise ArenaError(_bad_options(spec) or _no_file(base / spec.target))
+
+
 def spec_paths(specs: Iterable[Any], base: Path) -> set[Path]:
     """Where the entrants are on disk, so that they can be hidden from one another."""
     texts = (os.fspath(spec) for spec in specs if isinstance(spec, str | os.PathLike))
@@ -115,7 +122,7 @@ def _from_path(path: Path, spec: Spec, role: Role, hidden: Collection[Path]) -> 
     if role == "agent":
         kinds = "a .py file, a folder, a .zip, a .npz policy or exec:PROGRAM"
         raise ArenaError(f"{path} is not an agent; give a registered name, {kinds}")
-    from arena.graphs import graph_adversary
+    from arena.graphs.specs import graph_adversary
 
     return _from_graph(name, graph_adversary(path, spec.options))
 
@@ -153,9 +160,9 @@ def _submitted(name: str, role: Role, recipe: Code | Program) -> Entrant:
 def _from_object(what: Any, role: Role) -> Entrant:
     cls = what if isinstance(what, type) else type(what)
     if role == "adversary" and not callable(what) and (not role_of(cls) or _is_graph(what)):
-        from arena.graphs import GraphAdversary, as_graph
+        from arena.graphs import GraphAdversary
 
-        return _from_graph("graph", what if _is_graph(what) else GraphAdversary(as_graph(what)))
+        return _from_graph("graph", what if _is_graph(what) else GraphAdversary(what))
     name = getattr(what, "__name__", cls.__name__)
     if callable(what) and not role_of(cls) and cls is not what:
         what = from_function("decide" if role == "agent" else "edges", what)
@@ -175,14 +182,23 @@ def _itself(entrant: Any) -> Any:
 
 def _unknown(spec: Spec, role: Role, base: Path) -> str:
     target, other = spec.target, ("adversary" if role == "agent" else "agent")
-    name, colon, rest = target.partition(":")
-    if colon and len(name) > 1:
-        return f"{spec.text}: expected key=value after the colon, got {rest!r}"
+    if message := _bad_options(spec):
+        return message
     if target in registered(other):  # type: ignore[arg-type]
         return f"{target!r} is an {other}, but an {role} is wanted here"
     if Path(target).suffix or Path(target).name != target:
-        path = base / target
-        beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []
-        hint = suggest(path.name, beside)
-        return f"there is no file {str(path)!r}" + (f"; {hint}" if hint.endswith("?") else "")
+        return _no_file(base / target)
     return f"no {role} {target!r}; {suggest(target, registered(role))}"
+
+
+def _bad_options(spec: Spec) -> str | None:
+    name, colon, rest = spec.target.partition(":")
+    if colon and len(name) > 1:
+        return f"{spec.text}: expected key=value after the colon, got {rest!r}"
+    return None
+
+
+def _no_file(path: Path) -> str:
+    beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []
+    hint = suggest(path.name, beside)
+    return f"there is no file {str(path)!r}" + (f"; {hint}" if hint.endswith("?") else "")

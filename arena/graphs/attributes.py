@@ -24,7 +24,7 @@ _BATCH = 1024
 _MOST_ATTRIBUTES = 1000
 
 #: What `networkx.write_edgelist` writes: `a b {'weight': 3}`.
-DICT_ROW = re.compile(r"""\s*([^{]*)\{((?:['"].*)?)\}\s*""")
+DICT_ROW = re.compile(r"""\s*+([^{]*+)\{((?:['"].*)?)\}\s*""")
 _ITEM = re.compile(r"""['"]([^'"]*)['"]: ('[^']*'|"[^"]*"|\[[^]]*\]|\{[^}]*\}|[^,]*)""")
 
 

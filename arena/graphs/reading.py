@@ -37,9 +37,9 @@ _OTHER_FORMATS = {
     r"(?i)<!doctype html|<html": "a web page; download the raw file instead",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
     r'\{\s*["}]|\[\s*[\[{\]]': "JSON; save the graph as CSV or GraphML",
-    r"(?i)(%.*\s+)*\*(vertices|network)\b": "in Pajek format; save it as CSV or GraphML",
+    r"(?i)(%.*+\s++)*+\*(vertices|network)\b": "in Pajek format; save it as CSV or GraphML",
     r"(?i)(strict\s+)?(di)?graph\b[^\n{,]*\s*\{(?!['}])": "in DOT format; save it as GraphML",
-    r"(?i)(c\b.*\s+)*p\s+w?cnf\s+\d": "a formula in DIMACS CNF, not a graph",
+    r"(?i)(c\b.*+\s++)*+p\s+w?cnf\s+\d": "a formula in DIMACS CNF, not a graph",
     r"(?i)nodedef>|dl\s+n\s*=": "in GDF or DL format; save it as CSV or GraphML",
 }
 

@@ -6,8 +6,6 @@ import io
 import math
 import os
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.errors import ArenaError
+from arena.files import replacing
 from arena.game.roles import Role
 
 FORMAT = 1
@@ -31,23 +30,6 @@ def checked_weights(name: str, values: ArrayLike) -> NDArray[np.float64]:
     if weights.dtype.kind not in "iuf" or not (np.abs(weights) <= np.float64(MAX_MAGNITUDE)).all():
         raise ArenaError(f"{name} must be finite numbers of size {MAX_MAGNITUDE:g} at most")
     return np.array(weights, dtype=np.float64, order="C")
-
-
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[io.BytesIO]:
-    """Collect a file's new content, then swap it in, so that an interruption spoils nothing."""
-    path, content = Path(path), io.BytesIO()
-    yield content
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content.getvalue())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise ArenaError(f"cannot write {path}: {error.strerror}") from None
 
 
 def write_archive(path: str | os.PathLike[str], role: Role, **arrays: ArrayLike) -> None:

@@ -1,7 +1,7 @@
 """The terminal: results on standard output, progress and warnings on standard error."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -55,7 +55,10 @@ def show(*renderables: RenderableType) -> None:
     """Print results, each on lines of its own."""
     console = Console(markup=False, highlight=False, emoji=False)
     for item in renderables:
-        console.print(plain(item) if isinstance(item, str) else item)
+        with console.capture() as captured:
+            console.print(plain(item) if isinstance(item, str) else item)
+        # Tables pad every line, and the padding would wrap in a narrower window or a document.
+        print(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE), end="", flush=True)
 
 
 def show_verbatim(text: str) -> None:
@@ -84,6 +87,16 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> 
     for row in cells:
         grid.add_row(*map(_Wrapped, row, (column.startswith(">") for column in columns)))
     return Group(Text(one_line(title), "bold"), grid) if title else grid
+
+
+def facts(title: str, lines: Mapping[str, str]) -> RenderableType:
+    """Names and their values, one to a line."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in lines.items():
+        grid.add_row(name, Text(one_line(value)))
+    return Group(Text(one_line(title), "bold"), grid)
 
 
 def show_cell(cell: Cell) -> None:

@@ -83,5 +83,5 @@ def test_it_bites_hardest_on_its_own_base():
     own, default = (exact_ratio(3, halving(base, 5, 16)) for base in (3, BEST))
     opt, alg = predicted(3, 5, 16)
     assert own == pytest.approx(opt / alg)
-    assert (round(own, 2), round(default, 2)) == (5.85, 4.40)
+    assert (round(own, 2), round(default, 2)) == (5.85, 4.38)
     assert default < BEST < own

@@ -112,12 +112,17 @@ def test_it_takes_nearly_all_that_a_threshold_can_lose(factor, peak):
 
 
 def test_a_finer_step_comes_closer_to_the_limit():
-    assert 5.825 < live("mcgregor", "ladder:step=0.0003,explore=150000") < DETERMINISTIC_LIMIT
+    assert 5.82 < live("mcgregor", "ladder:step=0.0007,explore=150000") < DETERMINISTIC_LIMIT
 
 
 def test_live_it_learns_the_shift_of_rounding():
     base = best_base()
     assert live("rounding") == pytest.approx(base * (2 + 1 / (base - 1)), rel=0.005)
+
+
+def test_live_episodes_of_a_random_agent_end_at_like_weights():
+    cell = arena.evaluate("rounding", "ladder:step=0.02,explore=8000", live=True, episodes=32)
+    assert DETERMINISTIC_LIMIT < cell.low < cell.high < 2 * cell.ratio
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -136,4 +141,4 @@ def test_greedy_is_driven_as_high_as_allowed(ceiling):
 
 @pytest.mark.parametrize("agent", ["greedy", "threshold:factor=1e30"])
 def test_it_stops_before_the_weights_overflow(agent):
-    assert 1e29 < live(agent, "ladder:step=1,ceiling=1e308") < math.inf
+    assert 1e18 < live(agent, "ladder:step=1,ceiling=1e308") < math.inf

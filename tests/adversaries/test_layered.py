@@ -37,7 +37,7 @@ class Script:
 
 @cache
 def every_instance(n, layers):
-    """The whole distribution, as an agent sees it: each sequence of edges and how often it comes."""
+    """The whole distribution, as an agent sees it: each sequence of edges and its frequency."""
     adversary = resolve(f"layered:n={n},layers={layers}", "adversary").build()
     draws = [list(itertools.permutations(range(size))) for size in (2 * n, n) * (layers - 1)]
     scripts = map(Script, itertools.product(*draws))
