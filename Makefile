@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint generated clean
+.PHONY: run test lint generated agents clean
 
 run: .venv/.base
 	$(BIN)/arena run
@@ -23,6 +23,12 @@ generated: .venv/.base
 	$(BIN)/arena run --out build/standings
 	$(BIN)/arena show build/standings --markdown leaderboards/README.md
 	$(BIN)/arena list --markdown > docs/catalogue.md
+
+# The shipped policies. Training by rounds repeats exactly, on one machine and NumPy.
+agents: .venv/.base
+	$(BIN)/arena train --board typical --rounds 600 --out build/learned.npz
+	$(BIN)/arena train --board typical --rounds 300 --guard 1.25..1.5 --out build/learned_guarded.npz
+	cp build/learned.npz build/learned_guarded.npz agents/
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from arena.search import attack
     from arena.tournament.results import load_results
     from arena.tournament.runner import run
-    from arena.training import train
+    from arena.training.trainer import train
 
 __all__ = [
     "MAX_EDGES",
@@ -46,7 +46,7 @@ _HOMES = {
     "load_results": "arena.tournament.results",
     "optimum": "arena.graphs.exact",
     "run": "arena.tournament.runner",
-    "train": "arena.training",
+    "train": "arena.training.trainer",
 }
 
 

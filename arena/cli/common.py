@@ -9,6 +9,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+#: The exit status after Ctrl-C, as shells have it.
+INTERRUPTED = 130
+
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Seed = Annotated[int, Option(help="The same seed gives the same numbers.")]
 Episodes = Annotated[int, Option(help="Episodes for each agent against each adversary.")]

@@ -12,7 +12,7 @@ from pathlib import Path
 from arena.entrants.bundle import BadEntry, Bundle, Files, read_files, read_folder, read_zip
 from arena.entrants.entrant import Code, Program
 from arena.entrants.spec import PROGRAM, Spec
-from arena.errors import ArenaError
+from arena.errors import ArenaError, missing_extra
 from arena.game.roles import Role
 
 _SB3_FILES = {"data", "policy.pth"}
@@ -125,7 +125,7 @@ def _imported_names(path: Path) -> set[str]:
 
 def _wrap_model(path: Path) -> Files:
     if importlib.util.find_spec("stable_baselines3") is None:
-        raise BadEntry('a Stable-Baselines3 model needs the rl extra: pip install ".[rl]"')
+        raise BadEntry(str(missing_extra("a Stable-Baselines3 model", "rl")))
     if path.is_dir():
         raise BadEntry("this is an unpacked Stable-Baselines3 model; give its .zip")
     return {"agent.py": (_SB3_AGENT, False), "model.zip": (path.read_bytes(), False)}

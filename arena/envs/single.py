@@ -138,7 +138,7 @@ class OnlineMatchingEnv(gymnasium.Env[Observation, Any]):
             raise self._source.error(failure) from failure.__cause__
 
     def _finish(self, reward: float) -> tuple[Observation, float, bool, bool, Info]:
-        opt = self._source.optima.of(self._live.instance()) if self._live else self._opt
+        opt = self._source.solve(self._live.instance()).opt if self._live else self._opt
         self.close()
         outcome = outcome_of(self._matching.weight, opt)
         reward = reward if self._unit else 1 / outcome["ratio"]

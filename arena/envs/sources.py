@@ -45,7 +45,9 @@ class Source:
     def __init__(self, adversary: Any) -> None:
         self.entrant = resolve(adversary, "adversary")
         show_warnings([self.entrant])
-        self.optima = Optima()
+        self._optima = Optima()
+        #: The most edges of any episode so far.
+        self.longest = 0
         self._only: Solved | None = None
         with self.blamed():
             self.seat = seat_adversary(self.entrant, Rules(trust=True))
@@ -67,6 +69,10 @@ class Source:
         detail = f"\n{failure.detail.rstrip()}" if failure.detail else ""
         return ArenaError(f"the adversary {self.entrant.name} failed: {failure}{detail}")
 
+    def solve(self, instance: Instance) -> Solved:
+        self.longest = max(self.longest, len(instance))
+        return Solved(instance, self._optima.of(instance))
+
     def draw(self, rng: np.random.Generator) -> Solved:
         """One episode of an oblivious adversary."""
         for seed in self._seeds(rng):
@@ -75,7 +81,7 @@ class Source:
             with self.blamed():
                 instance = self.seat.instance(seed)
             if len(instance):
-                solved = Solved(instance, self.optima.of(instance))
+                solved = self.solve(instance)
                 if self.entrant.vetted and not self.seat.random:
                     self._only = solved
                 return solved
@@ -132,7 +138,7 @@ class Mix:
         pairs = [(one, odds) for one, odds in pairs if odds]
         if not pairs:
             raise ArenaError("a mix needs at least one adversary with odds above 0")
-        self.sources = [Source(one) for one, _ in pairs]
+        self.sources = [one if isinstance(one, Source) else Source(one) for one, _ in pairs]
         self.odds = np.array([odds for _, odds in pairs], dtype=np.float64)
         self.odds /= self.odds.max()
         self.odds /= self.odds.sum()

@@ -12,9 +12,18 @@ from arena.paper import formulas
 from arena.paper.findings import Findings
 
 # From the palette of Okabe and Ito. Series differ in marker or dash too, so grey print works.
-_BLUE, _SKY, _GREEN, _VERMILION = "#0072B2", "#56B4E9", "#009E73", "#D55E00"
+BLUE, _SKY, _GREEN, _VERMILION = "#0072B2", "#56B4E9", "#009E73", "#D55E00"
 _INK, _GREY = "#000000", "#666666"
-_SERIES = ((_SKY, "v"), (_GREEN, "s"), (_BLUE, "o"), (_VERMILION, "D"))
+_SERIES = ((_SKY, "v"), (_GREEN, "s"), (BLUE, "o"), (_VERMILION, "D"))
+
+
+def new_axes() -> tuple[Figure, Axes]:
+    """A blank figure for ratios."""
+    figure = Figure(figsize=(6.4, 4.2), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_ylabel("OPT / E[ALG]")
+    return figure, axes
 
 
 def save_figures(findings: Findings, folder: Path) -> list[Path]:
@@ -25,10 +34,7 @@ def save_figures(findings: Findings, folder: Path) -> list[Path]:
     }
     paths = []
     for name, draw in drawings.items():
-        figure = Figure(figsize=(6.4, 4.2), dpi=150, layout="constrained")
-        axes = figure.subplots()
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.set_ylabel("OPT / E[ALG]")
+        figure, axes = new_axes()
         draw(axes, findings)
         paths += [folder / f"{name}.png", folder / f"{name}.pdf"]
         figure.savefig(paths[-2])
@@ -45,7 +51,7 @@ def _draw_layered(axes: Axes, findings: Findings) -> None:
     with np.errstate(invalid="ignore"):  # a broken agent's ratio may be infinite
         bars = ratio - low, high - ratio
     label = "greedy, measured, with its 95% interval"
-    axes.errorbar(n, ratio, bars, fmt="o", color=_BLUE, capsize=3, label=label, zorder=3)
+    axes.errorbar(n, ratio, bars, fmt="o", color=BLUE, capsize=3, label=label, zorder=3)
     _mark_level(axes, formulas.LAYERED_LIMIT, "1 + ln 2", 0.02)
     _log_axis(axes, "n, with n + 1 layers of 2n vertices", sizes)
     axes.set_ylim(top=1.73)

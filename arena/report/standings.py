@@ -18,14 +18,15 @@ from arena.tournament.trial import Trial
 _ROW_NAME, _COLUMN_NAME = 30, 10
 
 
-def show_boards(boards: Sequence[Leaderboard], matrix: bool) -> None:
+def show_boards(boards: Sequence[Leaderboard], matrix: bool, adversaries: bool = True) -> None:
     """Of several boards, only the agents are ranked, unless there is more to tell."""
     for board in boards:
         show(Text(one_line(f"{board.name}: {board.rules_text}"), "bold"))
         if board.description:
             show(Text(one_line(" ".join(board.description.split())), "dim"))
         show("", table("", *tables.agent_rows(board)), "")
-        if matrix or len(boards) == 1 or any(r.origin == "submitted" for r in board.adversaries):
+        submitted = any(row.origin == "submitted" for row in board.adversaries)
+        if adversaries and (matrix or len(boards) == 1 or submitted):
             show(table("", *tables.adversary_rows(board)), "")
         for agents in _columns(board) if matrix else ():
             show(table("", *tables.matrix_rows(board, agents)), "")

@@ -23,7 +23,7 @@ class Rows(NamedTuple):
 
 
 def agent_rows(board: Leaderboard) -> Rows:
-    table = _standings(board.agents, "agent", "hurt most by")
+    table = _standings(board.agents, "agent", "hurt most by" if board.adversaries[1:] else None)
     if any(row.bound for row in board.agents):
         table.columns.append("proved")
         for line, row in zip(table.rows, board.agents, strict=True):
@@ -86,11 +86,10 @@ def legend(boards: Sequence[Leaderboard]) -> list[str]:
     return lines
 
 
-def _standings(rows: Iterable[Standing], role: str, opponent: str) -> Rows:
-    return Rows(
-        ["#", role, ">ratio", "95% interval", opponent],
-        [
-            [r.rank_text, r.name, ratio_text(r), interval_text(r.low, r.high), r.opponent or "-"]
-            for r in rows
-        ],
+def _standings(rows: Iterable[Standing], role: str, opponent: str | None) -> Rows:
+    columns = ["#", role, ">ratio", "95% interval", *([opponent] if opponent else [])]
+    lines = (
+        [r.rank_text, r.name, ratio_text(r), interval_text(r.low, r.high), r.opponent or "-"]
+        for r in rows
     )
+    return Rows(columns, [line[: len(columns)] for line in lines])

@@ -66,6 +66,13 @@ def rosters(boards: Sequence[Board], private: Sequence[Path] = ()) -> list[list[
     return [_named(items, [entrants[item.identity] for item in items]) for items in wanted]
 
 
+def adversaries_of(board: Board) -> list[Entrant]:
+    """Without loading its agents."""
+    listings = [listing for listing in board.listings if listing.role == "adversary"]
+    (roster,) = rosters([replace(board, listings=(Listing("greedy", "agent"), *listings))])
+    return [entry.entrant for entry in roster[1:]]
+
+
 def _wanted_by(board: Board, own: set[Path]) -> list[_Wanted]:
     found: dict[tuple[object, ...], _Wanted] = {}
     for listing in board.listings:

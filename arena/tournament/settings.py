@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from arena.errors import ArenaError, suggest
+from arena.errors import MAX_SECONDS, ArenaError, suggest
 from arena.game.instance import MAX_EDGES
 from arena.isolation.limits import Limits
 from arena.referee.rules import MAX_EPISODES
@@ -15,7 +15,6 @@ from arena.scoring.scores import RankBy
 from arena.tournament.document import Document
 
 MAX_ATTACK = 10**10
-_A_YEAR = 365 * 86_400
 
 
 def _whole(value: Any) -> Any:
@@ -45,7 +44,7 @@ def _listed(value: Any) -> Any:
 
 
 _Whole = Annotated[int, BeforeValidator(_whole)]
-_Seconds = Annotated[float, Field(gt=0, le=_A_YEAR)]
+_Seconds = Annotated[float, Field(gt=0, le=MAX_SECONDS)]
 _Word = BeforeValidator(_word)
 _Specs = Annotated[list[Any], BeforeValidator(_listed)]
 

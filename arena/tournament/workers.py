@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from arena.errors import ArenaError
+from arena.errors import ArenaError, missing_extra
 from arena.referee.pool import count_workers, process_pool
 from arena.tournament.jobs import perform
 from arena.tournament.keys import code_key
@@ -72,7 +72,7 @@ def _cluster(address: str) -> Iterator[_Pool]:
         from distributed import Client, KilledWorker
         from distributed.comm.core import CommClosedError
     except ImportError:
-        raise ArenaError('a scheduler needs the dask extra: pip install ".[dask]"') from None
+        raise missing_extra("a scheduler", "dask") from None
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

@@ -79,7 +79,7 @@ class Course:
                 edges = source.live(int(rng.integers(2**63)), cleanup, shared=False)
                 episode = play_live(policy.decide, edges, self._preemption)
             alg.append(episode.alg)
-            opt.append(source.optima.of(episode.instance))
+            opt.append(source.solve(episode.instance).opt)
             shown += len(episode.instance) + 1
             if shown * _LIVE_COST >= self._edges:
                 self._live_episodes.setdefault(source, len(alg))

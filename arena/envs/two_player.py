@@ -1,0 +1,153 @@
+"""The game with a learner on each side, as a PettingZoo environment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete, MultiDiscrete, Space
+from gymnasium.utils import seeding
+from numpy.typing import NDArray
+
+from arena.entrants.resolve import resolve
+from arena.envs.options import RENDER_MODES, Observer, check_choice, read_action
+from arena.envs.rendering import render
+from arena.envs.single import outcome_of
+from arena.errors import ArenaError, missing_extra
+from arena.game import Offer
+from arena.game.episode import as_decision
+from arena.policy.challenger import CHOICES, DEFAULT_LENGTH, OBSERVED, Construction, checked_length
+from arena.policy.features import Features
+from arena.referee.seeds import derive
+
+try:
+    from pettingzoo import AECEnv
+    from pettingzoo.utils.wrappers import OrderEnforcingWrapper
+except ImportError:
+    raise ImportError(str(missing_extra("the two-player environment", "rl"))) from None
+
+__all__ = ["ADVERSARY", "MATCHER", "env"]
+
+ADVERSARY, MATCHER = "adversary_0", "matcher_0"
+
+
+def env(**arguments: Any) -> AECEnv:
+    """A new two-player game. `TwoPlayerEnv` describes it and its arguments."""
+    return OrderEnforcingWrapper(TwoPlayerEnv(**arguments))
+
+
+class TwoPlayerEnv(AECEnv):  # type: ignore[misc]
+    """`adversary_0` shows an edge or stops, and `matcher_0` accepts or rejects it, in turn.
+
+    ## Observation
+    The matcher's is that of `OnlineMatching-v0`, with the `Offer` in its `info`. The adversary's
+    is its progress, the last decision and ALG / OPT; then, for each vertex of its window, whether
+    it is matched, the held weight and the heaviest weight there. All are from 0 to 1.
+
+    ## Action
+    The matcher's is 0 or 1. The adversary's is (stop, u, v, level): see `arena.policy.Challenger`.
+
+    ## Reward
+    At the end the adversary is paid OPT / ALG, up to `max_ratio`, and the matcher ALG / OPT.
+
+    ## Ending
+    When the adversary stops, or after `max_edges`. Both `info`s then have `alg`, `opt` and `ratio`.
+
+    ## Arguments
+    - `matcher`: an agent's spec or object to take that seat, which leaves the adversary alone.
+    - `max_edges`, `max_ratio`: as above.
+    - `features`, `preemption`, `render_mode`: as for `OnlineMatching-v0`.
+    """
+
+    metadata = {  # noqa: RUF012
+        "name": "online_matching_v0",
+        "render_modes": RENDER_MODES,
+        "render_fps": 4,
+        "is_parallelizable": False,
+    }
+
+    def __init__(
+        self,
+        matcher: Any = None,
+        max_edges: int = DEFAULT_LENGTH,
+        max_ratio: float = 100.0,
+        features: Features | type[Features] | None = None,
+        preemption: bool = True,
+        render_mode: str | None = None,
+    ) -> None:
+        super().__init__()
+        if render_mode is not None:
+            check_choice("render_mode", render_mode, RENDER_MODES)
+        if not isinstance(max_ratio, int | float) or not 1 <= max_ratio < np.inf:
+            raise ArenaError(f"max_ratio must be a finite number of 1 or more, not {max_ratio!r}")
+        self.render_mode = render_mode
+        self._seated = None if matcher is None else resolve(matcher, "agent")
+        self._rules, self._max_ratio = (checked_length(max_edges), bool(preemption)), max_ratio
+        self._observer = Observer(features)
+        self._rng, _ = seeding.np_random()
+        self.possible_agents = [ADVERSARY] if self._seated else [ADVERSARY, MATCHER]
+        self._spaces: dict[str, tuple[Space[Any], Space[Any]]] = {
+            ADVERSARY: (Box(0.0, 1.0, (OBSERVED,), np.float32), MultiDiscrete(list(CHOICES))),
+            MATCHER: (self._observer.space, Discrete(2)),
+        }
+
+    def observation_space(self, agent: str) -> Space[Any]:
+        return self._spaces[agent][0]
+
+    def action_space(self, agent: str) -> Space[Any]:
+        return self._spaces[agent][1]
+
+    def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
+        if seed is not None:
+            self._rng, _ = seeding.np_random(int(seed))
+        self.agents, self.agent_selection = list(self.possible_agents), ADVERSARY
+        self.rewards = dict.fromkeys(self.agents, 0.0)
+        self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
+        self.terminations = dict.fromkeys(self.agents, False)
+        self.truncations = dict.fromkeys(self.agents, False)
+        self.infos: dict[str, dict[str, Any]] = {agent: {} for agent in self.agents}
+        self._game, self._seen = Construction(*self._rules), self._observer.blank()
+        self._offer: Offer | None = None
+        self._shown: list[Offer] = []
+        self._observer.reset()
+        if self._seated:
+            self._agent = self._seated.build()
+            self._agent.reset(np.random.default_rng(derive(self._rng.random())))
+
+    def observe(self, agent: str) -> NDArray[np.float32]:
+        return self._game.observe() if agent == ADVERSARY else self._seen.copy()
+
+    def step(self, action: Any) -> None:
+        if self.terminations[self.agent_selection]:
+            self._was_dead_step(action)
+        elif self._offer is not None:
+            self._settle(self._offer, read_action(action))
+        elif (offer := self._game.move(action)) is None:
+            self._finish()
+        elif self._seated:
+            self._settle(offer, as_decision(self._agent.decide(offer)))
+        else:
+            self._offer, self._seen = offer, self._observer.observe(offer)
+            self.agent_selection, self.infos[MATCHER] = MATCHER, {"offer": offer}
+
+    def render(self) -> Any:
+        return render(self.render_mode, self._shown, self._game.matching, self._offer)
+
+    def close(self) -> None:
+        """It holds nothing that needs closing."""
+
+    def _settle(self, offer: Offer, accept: bool) -> None:
+        self._game.settle(offer, accept)
+        self._shown.append(offer)
+        self._offer, self.agent_selection = None, ADVERSARY
+        if self._game.full:
+            self._finish()
+
+    def _finish(self) -> None:
+        outcome = outcome_of(self._game.matching.weight, self._game.opt)
+        paid = {ADVERSARY: min(outcome["ratio"], self._max_ratio), MATCHER: 1 / outcome["ratio"]}
+        for agent in self.agents:
+            self.rewards[agent], self.terminations[agent] = float(paid[agent]), True
+            self.infos[agent] = dict(outcome)
+        self._seen = self._observer.blank()
+        self._accumulate_rewards()
