@@ -27,7 +27,7 @@ generated: .venv/.base
 # The shipped policies. Training by rounds repeats exactly, on one machine and NumPy.
 agents: .venv/.base
 	$(BIN)/arena train --board typical --rounds 600 --out build/learned.npz
-	$(BIN)/arena train --board typical --rounds 300 --guard 1.25..1.5 --out build/learned_guarded.npz
+	$(BIN)/arena train --board typical --rounds 120 --guard 1.25..1.5 --out build/learned_guarded.npz
 	cp build/learned.npz build/learned_guarded.npz agents/
 
 clean:

@@ -17,7 +17,7 @@ from arena.game.instance import MAX_EDGES, MAX_WEIGHT
 if TYPE_CHECKING:
     from arena.graphs.exact import optimum
     from arena.referee.evaluate import evaluate
-    from arena.search import attack
+    from arena.search.attack import attack
     from arena.tournament.results import load_results
     from arena.tournament.runner import run
     from arena.training.trainer import train
@@ -41,7 +41,7 @@ __all__ = [
 
 # Imported on first use, so that an entrant's `import arena` stays quick.
 _HOMES = {
-    "attack": "arena.search",
+    "attack": "arena.search.attack",
     "evaluate": "arena.referee.evaluate",
     "load_results": "arena.tournament.results",
     "optimum": "arena.graphs.exact",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 from arena.game import Instance
@@ -13,6 +14,7 @@ from arena.search.trial import Trial, capped_ratio
 
 #: Ratios this close, relatively, count as the same when a smaller instance is at stake.
 TOLERANCE = 5e-4
+_MERIT = attrgetter("merit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,11 @@ class Find:
             return self.ratio
         return capped_ratio(self.share * (1 + 0.5 / self.episodes) + self.error)
 
+    @property
+    def merit(self) -> float:
+        """Twice the edges must raise the ratio by a part in 10,000 to be worth having."""
+        return math.log(self.score) - 1e-4 * math.log2(len(self))
+
     def pooled(self, other: Find) -> Find:
         """Two measurements of one instance as one."""
         if self.episodes == 1:
@@ -89,7 +96,7 @@ class Archive:
         old = self._finds.get(key)
         if old is not None and old.lead.instance.digest == find.lead.instance.digest:
             self._finds[key] = old.pooled(find)
-        elif old is None or _merit(find) >= _merit(old):
+        elif old is None or find.merit >= old.merit:
             self._finds[key] = find
 
     def best(
@@ -103,7 +110,7 @@ class Archive:
             and origin in (None, find.lead.origin)
             and not (tuned and find.lead.settings is None)
         )
-        return max(finds, key=_merit, default=None)
+        return max(finds, key=_MERIT, default=None)
 
     def score(
         self, edges: float = math.inf, origin: str | None = None, tuned: bool = False
@@ -113,11 +120,6 @@ class Archive:
 
     def leaders(self, count: int) -> list[Find]:
         """The best few that are different instances."""
-        ranked = sorted(self, key=_merit, reverse=True)
+        ranked = sorted(self, key=_MERIT, reverse=True)
         distinct = {find.lead.instance.digest: find for find in reversed(ranked)}
-        return sorted(distinct.values(), key=_merit, reverse=True)[:count]
-
-
-def _merit(find: Find) -> float:
-    """Twice the edges must raise the ratio by a part in 10,000 to be worth having."""
-    return math.log(find.score) - 1e-4 * math.log2(len(find))
+        return sorted(distinct.values(), key=_MERIT, reverse=True)[:count]

@@ -19,6 +19,7 @@ from arena.referee.match import Played, play_cell
 from arena.referee.optima import Optima
 from arena.referee.rules import Rules
 from arena.referee.seating import seat, seat_adversary
+from arena.search.budgeted import find_instance
 from arena.tournament.keys import code_key
 
 #: A longer episode is scored like any other, but is not kept for a replay.
@@ -67,8 +68,6 @@ def play(
 
 
 def attack(agent: Entrant, rules: Rules, decisions: int) -> Instance | None:
-    from arena.search import find_instance
-
     found = find_instance(agent, rules, decisions)
     return None if found is None else found.anonymous()
 

@@ -78,9 +78,12 @@ class Evolution(Learner):
         self._threads.shutdown(cancel_futures=True)
 
     def _begin(self, deadline: float) -> float:
-        starts = [_threshold_units(factor) for factor in _THRESHOLDS]
+        # Outside a guard all thresholds play alike, and small steps from there change nothing.
+        low, high = (self._guard.low, self._guard.high) if self._guard else (0.0, math.inf)
+        factors = list(dict.fromkeys(min(high, max(low, factor)) for factor in _THRESHOLDS))
+        starts = [_threshold_units(factor) for factor in factors]
         best = int(np.argmin(self._race(starts, deadline)))
-        self.threshold = _THRESHOLDS[best]
+        self.threshold = factors[best]
         ratio = self._measure(starts[best])
         self._restart()
         return ratio

@@ -1,0 +1,31 @@
+"""Small networks trained on the adversaries of the `typical` board.
+
+`make agents` rebuilds both files; docs/training.md shows where they win and where they lose.
+"""
+
+from functools import cache
+from pathlib import Path
+
+from arena.policy import Policy, load
+
+
+class Learned(Policy):
+    """A network that weighs how busy the ends have been. Good on average; nothing is proved."""
+
+    def __init__(self) -> None:
+        super().__init__(_saved("learned.npz").units)
+
+
+class LearnedGuarded(Policy):
+    """Such a network, overruled outside 1.25 to 1.5 times the cost so that its ratio is proved."""
+
+    def __init__(self) -> None:
+        saved = _saved("learned_guarded.npz")
+        super().__init__(saved.units, saved.guard)
+
+
+@cache
+def _saved(name: str) -> Policy:
+    policy = load(Path(__file__).with_name(name))
+    assert isinstance(policy, Policy)
+    return policy

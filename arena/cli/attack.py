@@ -1,0 +1,90 @@
+"""`arena attack`."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from arena.cli.common import (
+    INTERRUPTED,
+    Json,
+    NoPreemption,
+    Seed,
+    Trust,
+    Workers,
+    print_json,
+    results_only,
+)
+
+if TYPE_CHECKING:
+    from arena.search.attack import Attack
+
+_LISTED = 12
+
+
+def attack(
+    agent: Annotated[str, Argument(help="A name such as mcgregor, or a file such as my.py.")],
+    out: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Keep the instance here, for arena play.")
+    ] = None,
+    seconds: Annotated[float, Option(help="How long to take.")] = 60,
+    max_edges: Annotated[int, Option(help="The most edges that the instance may have.")] = 30_000,
+    unit: Annotated[bool, Option("--unit", help="Use only weights of 1.")] = False,
+    bipartite: Annotated[bool, Option("--bipartite", help="Show no odd cycle.")] = False,
+    forest: Annotated[bool, Option("--forest", help="Show no cycle or repeated pair.")] = False,
+    no_preemption: NoPreemption = False,
+    seed: Seed = 0,
+    workers: Workers = None,
+    trust: Trust = False,
+    json: Json = False,
+) -> None:
+    """Search for the instance on which an agent scores worst."""
+    from arena.report.terminal import progress, say
+    from arena.search import attack as search
+
+    with results_only(), progress("Loading the agent", seconds) as update:
+        found = search.attack(
+            agent,
+            seconds=seconds,
+            seed=seed,
+            max_edges=max_edges,
+            unit=unit,
+            bipartite=bipartite,
+            forest=forest,
+            preemption=not no_preemption,
+            out=out,
+            workers=workers,
+            trust=trust,
+            progress=update,
+        )
+    if json:
+        print_json(found.to_json())
+    else:
+        _show(found)
+    if found.edges and out:
+        words = [agent, str(out), *["--no-preemption"] * no_preemption, "--replay", "replay.html"]
+        say(f"Wrote {out}. To watch it:\n  arena play {shlex.join(words)}")
+    elif found.edges:
+        say("To keep the instance, give --out FILE.csv.")
+    if found.interrupted or found.status != "ok":
+        raise Exit(INTERRUPTED if found.interrupted else 1)
+
+
+def _show(found: Attack) -> None:
+    from arena.report.terminal import show, show_cell, table
+
+    show_cell(found)
+    size = f"{len(found.edges):,} edge{'s' * (len(found.edges) != 1)}"
+    if found.status == "ok":
+        show("", f"The instance has {size}, and came from {found.origin}.")
+        show("The ratio was measured on fresh coins. The true worst case is at least as bad.")
+    elif found.edges:
+        show("", f"The smallest instance found to cause this has {size}.")
+    if found.unbounded:
+        show("It looks unbounded: it keeps growing with the instance's size or weights.")
+    if 0 < len(found.edges) <= _LISTED:
+        rows = ([str(u), str(v), repr(weight)] for u, v, weight in found.edges)
+        show("", table("", [">u", ">v", "weight"], rows))

@@ -1,0 +1,117 @@
+"""Make an instance small and plain enough to understand, for as long as it keeps its effect."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.game import Instance
+from arena.search.finds import TOLERANCE
+from arena.search.judge import Judge, Spent
+
+#: Given a candidate, the instance that is to stand from now on (it, or a part of it); or None.
+Accept = Callable[[Instance], Instance | None]
+
+_DIGITS = (1, 2, 3, 4, 5, 6, 8, 10)
+#: Up to this many different weights are also simplified one at a time.
+_FEW = 200
+
+
+def fewest_edges(instance: Instance, accept: Accept, finest: int = 1) -> Instance:
+    """Remove ever shorter runs of edges, down to runs of `finest` (Zeller's delta debugging)."""
+    run = len(instance) // 2
+    while run >= finest:
+        start, before = 0, len(instance)
+        while start < len(instance) > run:
+            rest = np.delete(np.arange(len(instance)), slice(start, start + run))
+            if (smaller := accept(instance.take(rest))) is None:
+                start += run
+            else:
+                instance = smaller
+        if run > 1 or len(instance) == before:
+            run //= 2
+    return instance
+
+
+def plainest_weights(instance: Instance, accept: Accept, taken: NDArray[np.bool_]) -> Instance:
+    """The fewest digits. Rounding taken edges up and others down tends to keep each decision."""
+    for candidate in _roundings(instance, taken):
+        if accepted := accept(candidate):
+            instance = accepted
+            break
+    values = np.unique(instance.weight).tolist()
+    for value in values if len(values) <= _FEW else ():
+        for plain in _shorter(value):
+            weight = np.where(instance.weight == value, plain, instance.weight)
+            if accepted := accept(replace(instance, weight=weight)):
+                instance = accepted
+                break
+    return instance
+
+
+def _roundings(instance: Instance, taken: NDArray[np.bool_]) -> Iterator[Instance]:
+    """All the weights at once: if it can be done, in units of the first."""
+    first = next((weight for weight in instance.weight.tolist() if weight), 1.0)
+    for digits in _DIGITS:
+        for unit in dict.fromkeys((first, 1.0)):
+            values, index = np.unique(instance.weight / unit, return_inverse=True)
+            nearest, up, down = (
+                np.array([_rounded(value, digits, mode) for value in values.tolist()])[index]
+                for mode in (ROUND_HALF_EVEN, ROUND_CEILING, ROUND_FLOOR)
+            )
+            yield replace(instance, weight=nearest)
+            if len(taken) == len(instance) and (up != down).any():
+                yield replace(instance, weight=np.where(taken, up, down))
+
+
+def _shorter(value: float) -> Iterator[float]:
+    for digits in _DIGITS:
+        if _rounded(value, digits, ROUND_HALF_EVEN) == value:
+            return
+        yield from (_rounded(value, digits, mode) for mode in (ROUND_FLOOR, ROUND_CEILING))
+
+
+def _rounded(value: float, digits: int, mode: str) -> float:
+    return float(Context(digits, mode).create_decimal(Decimal(repr(value))))
+
+
+class Shrinker:
+    """Gives up a small share of the ratio at most. `instance` is valid whenever time runs out."""
+
+    def __init__(self, judge: Judge, instance: Instance, episodes: int) -> None:
+        self.instance, self._judge, self._episodes = instance, judge, episodes
+        (self._trial,) = judge.play([instance], episodes, alone=True)
+        #: How much more of OPT the agent may be allowed to win.
+        self._slack = TOLERANCE * (4 if judge.target.random else 1) / self._trial.ratio
+
+    def run(self) -> Instance:
+        """Coarse cuts come first, so that a large instance gets both kinds of change."""
+        with suppress(Spent):
+            self._accept(self._trial.essence())
+            self._slack, kept_back = self._slack / 2, self._slack / 2
+            fewest_edges(self.instance, self._accept, max(1, math.isqrt(len(self.instance)) // 4))
+            self._slack += kept_back
+            plainest_weights(self.instance, self._accept, self._trial.taken.mean(axis=0) > 0.5)
+            fewest_edges(self.instance, self._accept)
+        return self.instance
+
+    def _accept(self, candidate: Instance) -> Instance | None:
+        judge, before = self._judge, self._trial
+        if judge.target.restrictions.conform(candidate) is None:
+            return None
+        if judge.target.random:  # on new coins each time, or the cuts would be fitted to them
+            before, after = judge.play([self.instance, candidate], self._episodes, alone=True)
+        else:
+            (after,) = judge.play([candidate], 1, alone=True)
+        gain, error = after.gain_over(before)
+        if 2 * error - gain > self._slack:
+            return None
+        self._slack += min(gain, 0.0)
+        self.instance, self._trial = candidate, after
+        return candidate
