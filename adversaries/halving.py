@@ -21,7 +21,7 @@ BASE = 5.356693980033321
 class Halving(Adversary):
     """Makes `rounding` with the same base trade two edges for one in every weight class."""
 
-    ranges = {"base": (2.0, 16.0), "depth": (1, 6), "steps": (1, 32)}
+    ranges = {"base": (2.0, 16.0), "depth": (1, 13), "steps": (1, 32)}
 
     def __init__(self, base: float = BASE, depth: int = 5, steps: int = 16) -> None:
         at_least(1, base=base, steps=steps)

@@ -6,6 +6,7 @@ agents:
   - feigenbaum
   - threshold:factor=1.5
   - rounding
+  - learned-guarded
   - greedy
   - coin
 adversaries:

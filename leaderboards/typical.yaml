@@ -2,6 +2,8 @@ name: typical
 description: >
   Random and real graphs, on which the caution that the worst case demands has a price.
 agents:
+  - learned
+  - learned-guarded
   - threshold:factor=1
   - mcgregor
   - feigenbaum

@@ -7,6 +7,8 @@ agents:
   - rounding:base=3
   - mcgregor
   - feigenbaum
+  - learned-guarded
+  - learned
   - greedy
   - coin
 adversaries:

@@ -20,7 +20,7 @@ from arena.game.roles import Role
 from arena.isolation.launch import launch
 from arena.isolation.limits import Limits
 from arena.isolation.watch import Watch
-from arena.isolation.wire import LENGTH, Job, Task
+from arena.isolation.wire import LENGTH, Job, Task, lingering
 
 MAX_LINE = 2**20
 KEPT_LOG = 4000
@@ -49,6 +49,7 @@ class Child:
         self._buffer, self._log = bytearray(), b""
         self._status: int | None = None
         self._host = launch(libraries)
+        self._linger = lingering(self._host.stdout)
         self._scratch = tempfile.TemporaryDirectory(prefix="arena-", ignore_cleanup_errors=True)
         scratch = Path(self._scratch.name)
         self._watch = Watch(self._host, scratch, self._limits)
@@ -139,6 +140,7 @@ class Child:
         allowance, watch = self._allowance, self._watch
         start = monotonic()
         watch.due = due
+        self._linger()
         data = os.read(self._host.stdout, 2**16)
         watch.due = math.inf
         allowance.spent += monotonic() - start

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from arena.game.failure import Failure
-from arena.isolation.wire import HEAVY
+from arena.isolation.wire import HEAVY, lingering
 
 
 class Line:
     def __init__(self, incoming: int, outgoing: int) -> None:
         self._incoming = open(incoming, "rb")  # noqa: SIM115 - open as long as the process lives
-        self._outgoing = outgoing
+        self._outgoing, self._linger = outgoing, lingering(incoming)
 
     @classmethod
     def from_standard_streams(cls) -> Line:
@@ -31,6 +31,7 @@ class Line:
         os.close(self._outgoing)
 
     def read(self, size: int) -> bytes:
+        self._linger()
         if len(data := self._incoming.read(size)) < size:
             os._exit(0)  # the referee has gone
         return data

@@ -5,7 +5,11 @@ strangers' code, so nothing from it is unpickled: it sends lines of JSON, raw ar
 each edge of a frame one of the bytes `0` and `1`.
 """
 
+import os
+import select
 import struct
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -35,6 +39,26 @@ HEAVY = (
     "torch",
     "torch._dynamo",
 )
+
+
+def lingering(pipe: int) -> Callable[[], None]:
+    """A function to call before reading, which stays awake for a moment in case input comes.
+
+    Waking an idle core takes several times as long as a decision. Yielding meanwhile leaves a busy
+    machine none the worse.
+    """
+    if sys.platform != "linux":
+        return lambda: None
+    watched = select.poll()
+    watched.register(pipe, select.POLLIN)
+
+    def linger() -> None:
+        for _ in range(200):
+            if watched.poll(0):
+                return
+            os.sched_yield()
+
+    return linger
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,8 @@ from arena.search.timed import Search
 #: The share of the time by which searching, choosing and shrinking end; measuring has the rest.
 _SEARCHED, _CHOSEN, _SHRUNK = 0.78, 0.84, 0.91
 _FINALISTS, _MOST_EPISODES = 4, 128 * BLOCK
+#: Starting an isolated agent's process takes about as long as this many decisions.
+_PROCESS_COST = 10_000
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,10 @@ def attack(
         return _result(entrant, path, None, entrant.recipe)
     if isinstance(entrant.recipe, Native) and not entrant.vetted:
         cores = 1
-    return _Campaign(Target(entrant, rules, restrictions), clock, path).run(cores)
+    target = Target(entrant, rules, restrictions)
+    if not (isinstance(entrant.recipe, Native) or trust):
+        target = replace(target, batch_cost=_PROCESS_COST)
+    return _Campaign(target, clock, path).run(cores)
 
 
 class _Clock:
@@ -185,7 +190,8 @@ class _Campaign:
 
     def _affordable(self, edges: int, seconds: float, most: int) -> int:
         """Episodes that fit the time: whole blocks of seeds, or else a power of two."""
-        episodes = min(most, int(seconds * self._search.rate / (edges + 2 * EPISODE_COST)))
+        each = edges + EPISODE_COST + self._search.plan.target.batch_cost / BLOCK
+        episodes = min(most, int(seconds * self._search.rate / each))
         return episodes // BLOCK * BLOCK or 1 << max(2, episodes).bit_length() - 1
 
     def _judge(self, until: float) -> Judge:

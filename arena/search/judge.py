@@ -40,6 +40,7 @@ class Target:
     random: bool = False
     #: It plays a component alike whatever came before, so candidates can share an episode.
     local: bool = False
+    batch_cost: int = BATCH_COST
 
 
 class Spent(Exception):
@@ -155,9 +156,9 @@ class Judge:
 
     def _charge(self, decisions: int, episodes: int, candidates: int) -> None:
         self._check_clock()
-        batches = math.ceil(episodes / BLOCK)
+        batches = math.ceil(episodes / BLOCK) * self.target.batch_cost
         costs = self._costs + np.array(
-            [decisions, episodes * EPISODE_COST, candidates * CANDIDATE_COST, batches * BATCH_COST]
+            [decisions, episodes * EPISODE_COST, candidates * CANDIDATE_COST, batches]
         )
         if costs.max() > self._limit:
             raise Spent
