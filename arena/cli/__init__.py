@@ -42,10 +42,7 @@ def _application() -> typer.Typer:
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_top)
     for panel, names in _COMMANDS.items():
         for name in names:
-            try:
-                module = import_module(f"arena.cli.{name}")
-            except ModuleNotFoundError:
-                continue
+            module = import_module(f"arena.cli.{name}")
             app.command(name, rich_help_panel=panel)(getattr(module, name))
     return app
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from arena.cli.common import Json, print_json
 from arena.errors import ArenaError
-from arena.files import check_output
+from arena.files import check_output, write_text
 
 if TYPE_CHECKING:
     from arena.graphs.exact import Optimum
@@ -27,7 +27,7 @@ def optimum(
     from arena.entrants.resolve import find_file
     from arena.entrants.spec import parse_spec
     from arena.graphs import exact, specs
-    from arena.graphs.writing import write_edges
+    from arena.graphs.writing import edges_csv
     from arena.report.terminal import progress, say
     from arena.report.text import csv_text
 
@@ -49,7 +49,7 @@ def optimum(
         _show(path, read, best)
     if out:
         edges = ((csv_text(str(u)), csv_text(str(v)), weight) for u, v, weight in best.edges)
-        write_edges(out, edges, read.bipartite)
+        write_text(out, edges_csv(edges, read.bipartite))
         say(f"Wrote {out}.")
 
 

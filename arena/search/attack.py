@@ -13,11 +13,11 @@ from typing import Any
 from arena.entrants.entrant import Entrant, Native
 from arena.entrants.resolve import name_of, resolve, spec_paths
 from arena.errors import check_seconds
-from arena.files import check_output
+from arena.files import check_output, write_text
 from arena.game import Instance
 from arena.game.failure import Failure
 from arena.graphs import GraphAdversary
-from arena.graphs.writing import write_edges
+from arena.graphs.writing import edges_csv
 from arena.referee.evaluate import raise_if_mistake, warn_if_unconfined
 from arena.referee.match import play_cell
 from arena.referee.pool import count_workers, process_pool
@@ -151,7 +151,7 @@ class _Campaign:
 
     def _keep(self, lead: Lead) -> None:
         if self._path and (self._lead is None or lead.instance is not self._lead.instance):
-            write_edges(self._path, lead.instance)
+            write_text(self._path, edges_csv(lead.instance))
         self._lead = lead
 
     def _polish(self) -> None:
@@ -207,6 +207,6 @@ def _result(
     agent: Entrant, path: Path | None, instance: Instance | None, result: Sample | Failure
 ) -> Attack:
     if path and instance:
-        write_edges(path, instance)
+        write_text(path, edges_csv(instance))
     cell = cell_of(agent.name, name_of(path) if path else "attack", result)
     return Attack(**vars(cell), edges=tuple(instance or ()))

@@ -1,0 +1,34 @@
+"""Fill in the templates. Every value is escaped, so an entrant's text stays text."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from arena.report.tables import ratio_text
+from arena.report.text import plain
+from arena.scoring.display import interval_text, number_text
+
+
+def render(template: str, **values: Any) -> str:
+    """A page with its styles and scripts inside it."""
+    return _templates().get_template(template).render(**values)
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("arena.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda x: plain(x) if isinstance(x, str) and not isinstance(x, Markup) else x,
+    )
+    templates.filters |= {
+        "number": number_text,
+        "ratio": ratio_text,
+        "interval": lambda result: interval_text(result.low, result.high),
+    }
+    return templates
