@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 
 import optimum_peers as peers
+from measuring import header, row
 from optimum_graphs import SHAPES, STRUCTURED, WEIGHTS, generate
 
 from arena.game.instance import Instance
@@ -57,16 +58,6 @@ def compare(instance: Instance, others: list[Timed]) -> list[str]:
         cells.append(f"{more}{theirs:.3g}")
         ratios.append(f"{less}{seconds / theirs:.2g}")
     return [*cells, ratios[0]]
-
-
-def row(*cells: str) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def header(name: str, *numbers: str) -> None:
-    print()
-    row(name, *numbers)
-    row("---", *["---:"] * len(numbers))
 
 
 def beside_lemon(lemon: Timed, edges: int, only: str) -> None:

@@ -1,5 +1,6 @@
 """Fill in the templates. Every value is escaped, so an entrant's text stays text."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -27,8 +28,14 @@ def _templates() -> Environment:
         finalize=lambda x: plain(x) if isinstance(x, str) and not isinstance(x, Markup) else x,
     )
     templates.filters |= {
+        "breakable": _breakable,
         "number": number_text,
         "ratio": ratio_text,
         "interval": lambda result: interval_text(result.low, result.high),
     }
     return templates
+
+
+def _breakable(name: str) -> Markup:
+    """A spec may wrap after its colon and its commas."""
+    return Markup("<wbr>").join(re.split(r"(?<=[:,])(?=\w)", plain(name)))

@@ -94,7 +94,7 @@ class Contrast(NamedTuple):
 
 
 def contrast(board: Leaderboard, boards: Sequence[Leaderboard]) -> Contrast | None:
-    """The typical case is an agent's score on a board that ranks by the mean, if most are on one."""
+    """The typical case is the score on a board that ranks by the mean, if one has most agents."""
     ratios: dict[str, list[float]] = {row.name: [] for row in board.agents if row.ratio}
     counted = {row.name for row in board.adversaries if row.status == "ok"}
     for cell in board.cells:

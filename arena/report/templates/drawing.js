@@ -39,7 +39,8 @@ function drawGraph(time, chosen, withOptimum) {
     const target = make("path", { d, class: "target", "data-edge": edge.at }, tip);
     if (state === "rejected") layers.targets.unshift(target);
     else layers.targets.push(target);
-    if (edge.at === time || (roomy && (state === "held" || scene.edges.length <= 16))) {
+    const labelled = edge.at === time || (roomy && (state === "held" || scene.edges.length <= 32));
+    if (labelled && isWeighted) {
       const at = { x: x + dx / 2, y: y + dy / 2 - 8, "text-anchor": "middle", class: "weight" };
       layers.labels.push(make("text", at, number(edge.weight, 3)));
     }
@@ -75,7 +76,7 @@ function drawCurves(time) {
     make("path", { class: "cursor", d: `M${x(time)} ${MARGIN.top}V${bottom}` }),
     line(alg, "alg"),
     line(opt, "opt"),
-    text(number(most, 2), MARGIN.left - 4, MARGIN.top, "end"),
+    text(number(most, 3), MARGIN.left - 4, MARGIN.top, "end"),
     text(number(least, 2), MARGIN.left - 4, bottom, "end"),
     text("OPT", right + 4, MARGIN.top, "start"),
     text("ALG", right + 4, Math.max(y(alg.at(-1)), MARGIN.top + 12), "start"),

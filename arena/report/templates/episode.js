@@ -9,7 +9,8 @@ const edges = new Map(
 for (const edge of edges.values()) edges.get(edge.until)?.displaced.push(edge);
 
 const nameOf = (vertex) => data.names[vertex] ?? String(vertex);
-const labelOf = (edge) => `#${edge.at + 1} ${nameOf(edge.u)} – ${nameOf(edge.v)}`;
+const labelOf = (edge) => `#${edge.at + 1} (${nameOf(edge.u)} – ${nameOf(edge.v)})`;
+const isWeighted = data.edges.weight.some((weight) => weight !== data.edges.weight[0]);
 const wasTaken = (edge) => edge.until >= 0;
 
 function number(value, digits = 5) {

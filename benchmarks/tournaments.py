@@ -1,0 +1,73 @@
+"""Whole commands: the built-in boards, one worker beside two, and a class with broken entries."""
+
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from measuring import command, header, row
+
+BROKEN = [
+    "def decide(offer) return True",
+    "import no_such_module",
+    "while True: pass",
+    "def decide(offer): return 1 / 0",
+    "def decide(offer): pass",
+    "def decide(offer): return input()",
+    "def decide(offer): raise SystemExit",
+    "import os\ndef decide(offer): os._exit(3)",
+    "def decide(offer):\n    while True: pass",
+    "hoard = []\ndef decide(offer):\n    while True: hoard.append(b'x' * 2**20)",
+]
+BOARD = """
+agents: [entries/*]
+adversaries: [chain, "halving:depth=4,steps=8", "layered:n=8,layers=9", random, spike, trap]
+limits: {startup_seconds: 3, memory_mb: 256}
+"""
+
+
+def write_class(folder: Path, size: int, broken: list[str]) -> None:
+    rule = "def decide(offer): return offer.weight > {} * offer.cost"
+    working = [rule.format(1 + i / 50) for i in range(size - len(broken))]
+    (folder / "entries").mkdir(parents=True)
+    for number, text in enumerate(working + broken):
+        (folder / "entries" / f"team{number}.py").write_text(text)
+    (folder / "board.yaml").write_text(BOARD)
+
+
+def line(name: str, *words: object, cwd: Path | None = None):
+    run = command(*words, cwd=cwd)
+    row(name, f"{run.seconds:.2f}", f"{run.megabytes:.0f}")
+    return run
+
+
+def main(folder: Path) -> None:
+    command("run", "typical", "--episodes", 4)  # compiles
+    header("command", "seconds", "memory (MB)")
+    line("`arena --help`", "--help")
+    line("`arena paper`", "paper")
+    line("`arena run`", "run")
+    for size in (30, 100):
+        write_class(folder / str(size), size, BROKEN)
+        words = "run", "board.yaml", "--json", "--out", "results"
+        run = line(f"a class of {size}, ten of them broken", *words, cwd=folder / str(size))
+        statuses = Counter(agent["status"] for agent in run.json["boards"][0]["agents"])
+        assert statuses["ok"] == size - len(BROKEN), statuses
+    write_class(folder / "trusted", 60, [])
+    one, two = (
+        line(
+            f"60 trusted, `--workers {n}`",
+            *words[:3],
+            "--trust",
+            "--workers",
+            n,
+            cwd=folder / "trusted",
+        )
+        for n in (1, 2)
+    )
+    assert one.printed == two.printed
+    print(f"\nTwo workers are {one.seconds / two.seconds:.2f} times as fast as one.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
