@@ -1,6 +1,8 @@
 """Decisions per second: the referee beside a bare loop, and isolation beside trust."""
 
 import tempfile
+import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,19 +10,23 @@ from measuring import best_of, header, row
 
 import arena
 
-AGENT = "def decide(offer):\n    return offer.weight > 1.5 * offer.cost\n"
-
-
-class Plain:
-    __slots__ = ("cost", "u", "v", "weight")
-
-    def __init__(self, u: int, v: int, weight: float, cost: float) -> None:
-        self.u, self.v, self.weight, self.cost = u, v, weight, cost
+FILES = {
+    "deterministic": "def decide(offer): return offer.weight > 1.5 * offer.cost",
+    "random": "from random import random\ndef decide(o): return o.weight > (1 + random()) * o.cost",
+}
 
 
 class Threshold(arena.Agent):
     def decide(self, offer: arena.Offer) -> bool:
         return offer.weight > 1.5 * offer.cost
+
+
+class Shifted(arena.Agent):
+    def reset(self, rng: np.random.Generator) -> None:
+        self.factor = rng.uniform(1.25, 1.75)
+
+    def decide(self, offer: arena.Offer) -> bool:
+        return offer.weight > self.factor * offer.cost
 
 
 class Fixed(arena.Adversary):
@@ -41,36 +47,39 @@ def random_rows(edges: int) -> np.ndarray:
 
 def beside_a_loop(edges: int = 300_000) -> None:
     """The loop keeps no matching and checks nothing; `evaluate` also finds the optimum."""
-    rows, agent = random_rows(edges), Threshold()
+    rows = random_rows(edges)
     triples = [(int(u), int(v), weight) for u, v, weight in rows.tolist()]
 
-    def loop() -> None:
+    def loop(agent: arena.Agent) -> None:
         for u, v, weight in triples:
-            agent.decide(Plain(u, v, weight, 0.5))
+            agent.decide(arena.Offer(u, v, weight, (), 0.5))
 
-    header(f"{edges:,} edges", "arena (M/s)", "bare loop (M/s)", "ratio")
-    for episodes in (1, 16):
-        ours, bare = best_of(
-            3, lambda n=episodes: arena.evaluate(agent, Fixed(rows), episodes=n), loop
-        )
-        rates = episodes * edges / ours / 1e6, edges / bare / 1e6
-        row(f"evaluate, {episodes} episodes", *(f"{x:.2f}" for x in (*rates, rates[0] / rates[1])))
+    header(f"`evaluate`, {edges:,} edges", "arena (M/s)", "bare loop (M/s)", "ratio")
+    for agent, episodes in ((Threshold(), 64), (Threshold(), 8), (Threshold(), 1), (Shifted(), 8)):
+        whole = partial(arena.evaluate, agent, Fixed(rows), episodes=episodes)
+        ours, bare = best_of(3, whole, partial(loop, agent))
+        kind = "random" if isinstance(agent, Shifted) else "deterministic"
+        rates(f"{kind} agent, episodes={episodes}", episodes * edges / ours, edges / bare)
 
 
 def beside_trust(edges: int = 100_000, episodes: int = 64) -> None:
-    adversary, ratios = Fixed(random_rows(edges)), set()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "agent.py")
-        path.write_text(AGENT)
-
-        def play(trust: bool) -> None:
-            ratios.add(arena.evaluate(path, adversary, episodes=episodes, trust=trust).ratio)
-
-        isolated, trusted = best_of(1, lambda: play(False), lambda: play(True))
-    assert len(ratios) == 1 and None not in ratios, ratios
     header(f"{episodes} episodes of {edges:,} edges", "isolated (M/s)", "trusted (M/s)", "ratio")
-    rates = [episodes * edges / seconds / 1e6 for seconds in (isolated, trusted)]
-    row("a Python file", *(f"{x:.2f}" for x in (*rates, rates[0] / rates[1])))
+    adversary = Fixed(random_rows(edges))
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, text in FILES.items():
+            path, cells = Path(folder, f"{kind}.py"), []
+            path.write_text(text)
+            seconds = []
+            for trust in (False, True):
+                start = time.perf_counter()
+                cells.append(arena.evaluate(path, adversary, episodes=episodes, trust=trust))
+                seconds.append(time.perf_counter() - start)
+            assert cells[0] == cells[1] and cells[0].status == "ok", cells
+            rates(f"{kind} agent", *(episodes * edges / taken for taken in seconds))
+
+
+def rates(name: str, ours: float, theirs: float) -> None:
+    row(name, f"{ours / 1e6:.2f}", f"{theirs / 1e6:.2f}", f"{ours / theirs:.2f}")
 
 
 if __name__ == "__main__":

@@ -27,18 +27,22 @@ _new = tuple.__new__
 
 
 class Matching:
-    """The edges an agent holds."""
+    """The edges an agent holds, among vertices that are numbered from 0."""
 
     __slots__ = ("_at", "_preemption")
 
     def __init__(self, preemption: bool = True) -> None:
-        self._at: dict[int, Edge] = {}
+        self._at: list[Edge | None] = []
         self._preemption = preemption
 
     def offer(self, u: int, v: int, weight: float) -> Offer:
         """What the agent is told about a new edge."""
         at = self._at
-        a, b = at.get(u), at.get(v)
+        try:
+            a, b = at[u], at[v]
+        except IndexError:
+            at += [None] * (max(u, v) + 16)
+            a, b = at[u], at[v]
         if a is None:
             if b is None:
                 return _new(Offer, (u, v, weight, (), 0.0))
@@ -55,15 +59,20 @@ class Matching:
             if not self._preemption:
                 return False
             for a, b, _ in conflicts:
-                del at[a], at[b]
+                at[a] = at[b] = None
         at[u] = at[v] = _new(Edge, (u, v, weight))
         return True
 
+    def copy(self) -> "Matching":
+        twin = Matching(self._preemption)
+        twin._at = self._at.copy()
+        return twin
+
     @property
     def edges(self) -> list[Edge]:
-        return [edge for vertex, edge in self._at.items() if vertex == edge[0]]
+        return [edge for vertex, edge in enumerate(self._at) if edge and vertex == edge[0]]
 
     @property
     def weight(self) -> float:
         """Summed exactly, as the optimum is, so that equal matchings weigh the same."""
-        return math.fsum([edge[2] for edge in self._at.values()]) / 2
+        return math.fsum([edge[2] for edge in self._at if edge]) / 2

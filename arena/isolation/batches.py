@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arena.game import Matching
 from arena.game.episode import Episode, settle
@@ -69,13 +68,17 @@ class Batch:
 
     def episodes(self) -> list[Episode]:
         """The referee works out each result from the answers; the host's word is never taken."""
-        return [
-            settle(instance, self._accepted(lane), self.preemption)
-            for lane, (instance, _) in enumerate(self.games)
-        ]
-
-    def _accepted(self, lane: int) -> NDArray[np.intp]:
-        return np.flatnonzero(np.frombuffer(self.answers_of(lane), np.uint8) == YES)
+        episodes: list[Episode] = []
+        last = None
+        for lane, (instance, _) in enumerate(self.games):
+            answers = self.answers_of(lane)
+            if answers == last and instance is episodes[-1].instance:
+                episodes.append(episodes[-1])
+            else:
+                accepted = np.flatnonzero(np.frombuffer(answers, np.uint8) == YES)
+                episodes.append(settle(instance, accepted, self.preemption))
+            last = answers
+        return episodes
 
     def _frames(self) -> Iterator[bytes]:
         steps = max(len(instance) for instance, _ in self.games)

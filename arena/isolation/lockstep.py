@@ -8,11 +8,11 @@ import os
 from time import perf_counter
 from typing import NoReturn
 
-from arena.game import Matching
+from arena.game import Matching, Offer
 from arena.game.coins import GlobalCoins
 from arena.game.episode import Decide, as_decision
 from arena.game.failure import Failure
-from arena.isolation.copies import Copy, first_copy, route_global_generators, running
+from arena.isolation.copies import Copy, Generators, first_copy, route_global_generators, running
 from arena.isolation.line import Line
 from arena.isolation.wire import EDGE, END, NO, YES, Task
 
@@ -45,37 +45,54 @@ def play_batch(task: Task, line: Line) -> None:
 
 
 def _answer(line: Line, copies: list[Copy], deciders: list[Decide], preemption: bool) -> None:
-    matchings = [Matching(preemption) for _ in copies]
-    lanes = [
-        (copy.generators, matching.offer, decide, matching.accept)
-        for copy, matching, decide in zip(copies, matchings, deciders, strict=True)
-    ]
-    size, clock, answers = EDGE.size * len(lanes), perf_counter, bytearray()
+    """Episodes share one matching, and so each offer, until their edges or answers differ."""
+    count, size = len(copies), EDGE.size
+    lanes = [(copy.generators, decide) for copy, decide in zip(copies, deciders, strict=True)]
+    matchings = [Matching(preemption)]
     while True:
-        frame = line.read(size)
-        flush_at = clock() + PATIENCE
-        for lane, (u, v, weight) in zip(lanes, EDGE.iter_unpack(frame), strict=True):
-            if u == END:
-                line.send(random=copies[0].real.used or any(copy.own_coins_used for copy in copies))
-                return
-            reply = NO
-            if u >= 0:
-                running[0], make_offer, decide, accept = lane
-                offer = make_offer(u, v, weight)
-                try:
-                    answer = decide(offer)
-                    if answer is not False and (answer is True or as_decision(answer)):
-                        accept(offer)
-                        reply = YES
-                except BaseException as error:
-                    line.write(answers)
-                    raise Failure.of("agent", error) from error
-            answers.append(reply)
+        frame = line.read(size * count)
+        first = EDGE.unpack_from(frame)
+        if first[0] == END:
+            line.send(random=copies[0].real.used or any(copy.own_coins_used for copy in copies))
+            return
+        if len(matchings) == 1 and frame == frame[:size] * count:
+            offers: list[Offer | None] = [offer := matchings[0].offer(*first)] * count
+            answers = _ask(line, lanes, offers)
+            if NO not in answers:
+                matchings[0].accept(offer)
+            if NO not in answers or YES not in answers:
+                continue
+            matchings = [matchings[0].copy() for _ in lanes]
+        else:
+            if len(matchings) < count:
+                matchings = [matchings[0].copy() for _ in lanes]
+            edges = zip(matchings, EDGE.iter_unpack(frame), strict=False)
+            offers = [own.offer(u, v, weight) if u >= 0 else None for own, (u, v, weight) in edges]
+            answers = _ask(line, lanes, offers)
+        for own, shown, answer in zip(matchings, offers, answers, strict=False):
+            if answer == YES and shown:
+                own.accept(shown)
+
+
+def _ask(
+    line: Line, lanes: list[tuple[Generators, Decide]], offers: list[Offer | None]
+) -> bytearray:
+    """Send each copy's answer to its offer, and return them. A finished episode has no offer."""
+    answers, sent, clock = bytearray(), 0, perf_counter
+    flush_at = clock() + PATIENCE
+    try:
+        for (running[0], decide), offer in zip(lanes, offers, strict=False):
+            answer = False if offer is None else decide(offer)
+            accept = answer is not False and (answer is True or as_decision(answer))
+            answers.append(YES if accept else NO)
             if clock() > flush_at:
-                line.write(answers)
-                answers, flush_at = bytearray(), clock() + PATIENCE
-        line.write(answers)
-        answers = bytearray()
+                line.write(answers[sent:])
+                sent, flush_at = len(answers), clock() + PATIENCE
+    except BaseException as error:
+        raise Failure.of("agent", error) from error
+    finally:
+        line.write(answers[sent:])
+    return answers
 
 
 def _relay(task: Task, line: Line, loaded: Copy) -> None:

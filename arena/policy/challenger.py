@@ -62,6 +62,7 @@ class Construction:
         self._recorder = Recorder()
         self._heaviest: dict[int, float] = {}  # in the order in which they were last shown
         self._window: list[int] = []
+        self._held: list[set[int]] = []  # the ends of each held edge, the latest first
         self._last_weight, self._last_taken = 1.0, False
 
     @property
@@ -100,7 +101,10 @@ class Construction:
         """Apply the matcher's decision on the latest edge."""
         self._last_taken = accept and self.matching.accept(offer)
         self.opt = optimal_weight(self._recorder.instance())
-        held = [end for edge in reversed(self.matching.edges) for end in sorted(edge[:2])]
+        if self._last_taken:
+            ends = {offer.u, offer.v}
+            self._held = [ends, *(other for other in self._held if not other & ends)]
+        held = [end for ends in self._held for end in sorted(ends)]
         self._window = list(dict.fromkeys([*held, *reversed(self._heaviest)]))[:WINDOW]
 
 

@@ -1,16 +1,18 @@
 """Seats for entrants that run in the referee's own process."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import chain, pairwise
 from typing import Any
 
 from arena.entrants.entrant import Code, Native, summary_of
 from arena.game import AdaptiveAdversary, Instance
 from arena.game.coins import Coins, GlobalCoins, borrowed_globals
-from arena.game.episode import Decide, LiveEdges
+from arena.game.episode import Decide, Episode, LiveEdges, play_fixed
 from arena.game.failure import Failure, blame
+from arena.game.reruns import MAX_RERUN_EDGES, Rerun
 from arena.game.roles import Role
-from arena.game.seats import AdversarySeat, AgentSeat, Profile, Seat
+from arena.game.seats import AdversarySeat, AgentSeat, Game, Profile, Seat
 
 
 class _LocalSeat(Seat):
@@ -71,6 +73,24 @@ class LocalAgent(_LocalSeat, AgentSeat):
             with blame("agent", "in reset"):
                 agent.reset(coins.rng)
             yield agent.decide
+
+    def play(
+        self, games: Iterable[Game], preemption: bool, together: bool = False
+    ) -> Iterator[Episode]:
+        if self._vetted:  # if it draws no coins, it is played only once
+            yield from super().play(games, preemption)
+            return
+        rerun = None
+        for (instance, seed), following in pairwise(chain(games, [(None, 0)])):
+            assert instance is not None
+            if self.random or (rerun and rerun.instance is not instance):
+                rerun = None
+            repeats = following[0] is instance and len(instance) <= MAX_RERUN_EDGES
+            if repeats and not (rerun or self.random):
+                rerun = Rerun(instance, preemption)
+            with self.episode(seed, preemption) as decide:
+                episode = rerun.play(decide) if rerun else play_fixed(decide, instance, preemption)
+            yield episode
 
 
 class LocalAdversary(_LocalSeat, AdversarySeat):
