@@ -52,7 +52,7 @@ def command(*words: object, cwd: Path | None = None) -> Run:
         process = psutil.Popen(arguments, cwd=cwd, stdout=output, stderr=subprocess.DEVNULL)
         while True:
             with suppress(psutil.TimeoutExpired):
-                status = process.wait(0.25 if time.perf_counter() > start + 1 else 0.01)
+                status = process.wait(0.25)
                 break
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]

@@ -17,11 +17,10 @@ def measure(path: Path, edges: int) -> None:
     ours, peer = best_of(
         1, lambda: read_graph(path), lambda: nx.read_weighted_edgelist(path, delimiter=",")
     )
-    graph = GraphAdversary(read_graph(path))
-    both, solving = best_of(
-        1, lambda: arena.evaluate("mcgregor", graph), lambda: arena.optimum(path)
+    graph = read_graph(path)
+    solving, both = best_of(
+        2, lambda: arena.optimum(graph), lambda: arena.evaluate("mcgregor", GraphAdversary(graph))
     )
-    solving -= ours
     whole = command("play", "mcgregor", f"{path}:order=random", "--episodes", 1)
     times = (f"{x:.2f}" for x in (ours, peer, solving, both, whole.seconds))
     row(f"{edges:,}", *times, f"{whole.megabytes:.0f}")

@@ -1,10 +1,13 @@
 """Whole commands: the built-in boards, one worker beside two, and a class with broken entries."""
 
+import subprocess
+import sys
 import tempfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
-from measuring import command, header, row
+from measuring import best_of, command, header, row
 
 BROKEN = [
     "def decide(offer) return True",
@@ -43,7 +46,8 @@ def line(name: str, *words: object, cwd: Path | None = None):
 def main(folder: Path) -> None:
     command("run", "typical", "--episodes", 4)  # compiles
     header("command", "seconds", "memory (MB)")
-    line("`arena --help`", "--help")
+    helping = partial(subprocess.run, [sys.executable, "-m", "arena", "-h"], capture_output=True)
+    row("`arena --help`", f"{best_of(5, helping)[0]:.2f}", "")
     line("`arena paper`", "paper")
     line("`arena run`", "run")
     for size in (30, 100):
@@ -52,10 +56,10 @@ def main(folder: Path) -> None:
         run = line(f"a class of {size}, ten of them broken", *words, cwd=folder / str(size))
         statuses = Counter(agent["status"] for agent in run.json["boards"][0]["agents"])
         assert statuses["ok"] == size - len(BROKEN), statuses
-    write_class(folder / "trusted", 60, [])
+    write_class(folder / "trusted", 200, [])
     one, two = (
         line(
-            f"60 trusted, `--workers {n}`",
+            f"200 trusted entries, `--workers {n}`",
             *words[:3],
             "--trust",
             "--workers",

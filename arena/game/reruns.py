@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from itertools import islice
 
 from arena.game.episode import Decide, Episode, as_decision, play_fixed
@@ -53,7 +54,14 @@ class Rerun:
             keep_answer(accept)
             return accept
 
-        return play_fixed(recorded, self.instance, self._preemption)
+        # The collector would walk the growing list again and again, and triple the time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return play_fixed(recorded, self.instance, self._preemption)
+        finally:
+            if collecting:
+                gc.enable()
 
     def _depart(self, decide: Decide, index: int) -> Episode:
         """Finish an episode in which the agent has just answered edge `index` the other way."""

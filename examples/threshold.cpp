@@ -1,0 +1,24 @@
+// A threshold agent over the line protocol of docs/programs.md.
+//
+//     g++ -O2 -o threshold threshold.cpp
+//     arena check exec:./threshold
+
+#include <cstdlib>
+#include <iostream>
+
+int main(int argc, char **argv) {
+  const double factor = argc > 1 ? std::atof(argv[1]) : 2.0;
+  std::cout << "agent" << std::endl;  // endl flushes, which every line needs
+
+  long u, v;
+  double weight, cost;
+  int conflicts;
+  while (std::cin >> u >> v >> weight >> cost >> conflicts) {
+    for (int i = 0; i < conflicts; ++i) {
+      long held_u, held_v;
+      double held_weight;
+      std::cin >> held_u >> held_v >> held_weight;
+    }
+    std::cout << (weight > factor * cost) << std::endl;
+  }
+}

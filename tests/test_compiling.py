@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+KERNEL = """
+import logging
+from arena.compiling import kernel
+from helper import scale
+
+logging.basicConfig(level=logging.INFO)
+
+@kernel("a test")
+def run(x):
+    return scale(x)
+
+print(run(10))
+"""
+HELPER = "from arena.compiling import step\n@step\ndef scale(x): return {} * x"
+
+
+def python(*words):
+    return subprocess.run(
+        [sys.executable, "-B", *words], capture_output=True, text=True, check=True
+    )
+
+
+def test_code_is_compiled_once_with_a_notice_and_again_after_an_edit(write):
+    write("main.py", KERNEL)
+    for factor, compiles in ((2, True), (2, False), (3, True)):
+        write("helper.py", HELPER.format(factor))
+        done = python("main.py")
+        assert (int(done.stdout), "Compiling a test" in done.stderr) == (10 * factor, compiles)
+
+
+def test_small_work_and_help_load_no_heavy_library():
+    code = """if True:
+        import sys, arena, arena.cli
+        arena.cli._application()
+        arena.evaluate("mcgregor", "halving"), arena.evaluate("greedy", "layered:n=2,layers=4")
+        print(sorted({"numba", "matplotlib", "networkx", "torch"} & set(sys.modules)))"""
+    assert python("-c", code).stdout.strip() == "[]"
