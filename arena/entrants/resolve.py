@@ -159,7 +159,8 @@ def _submitted(name: str, role: Role, recipe: Code | Program) -> Entrant:
 
 def _from_object(what: Any, role: Role) -> Entrant:
     cls = what if isinstance(what, type) else type(what)
-    if role == "adversary" and not callable(what) and (not role_of(cls) or _is_graph(what)):
+    is_code = callable(what) and (cls is what or not isinstance(what, Iterable))
+    if role == "adversary" and not is_code and (not role_of(cls) or _is_graph(what)):
         from arena.graphs import GraphAdversary
 
         return _from_graph("graph", what if _is_graph(what) else GraphAdversary(what))

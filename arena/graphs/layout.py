@@ -69,6 +69,11 @@ def _are_counts(cells: list[str]) -> bool:
     return all(cell.isdecimal() and len(cell) < 100 for cell in cells)
 
 
+def _heads_a_matrix(header: list[str], rows: list[list[str]]) -> bool:
+    """Whether the columns are named as the rows are."""
+    return len(header) > 2 and header[1:4] == [row[0] for row in rows[:3]]
+
+
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
@@ -117,7 +122,7 @@ class _Table:
         row = self.rows[at]
         if self.spaced and len(row) not in (self.width, self.width - 1) and len(self.rows) > 2:
             return False  # The words of a title.
-        if self._has_asked_names(row):
+        if self._has_asked_names(row) or (not row[0] and _heads_a_matrix(row, self.rows[at + 1 :])):
             return True
         has_values = any(map(_is_value, row))
         measured = not has_values and any(map(is_measure, row[2:]))
@@ -218,7 +223,7 @@ def add_row_names(layout: Layout, line: str) -> None:
 def refuse_other_tables(layout: Layout) -> None:
     """An adjacency matrix or a list of vertices would pass for a list of edges."""
     header = layout.header or []
-    if len(header) > 2 and header[1:4] == [row[0] for row in layout.sample[:3]]:
+    if _heads_a_matrix(header, layout.sample):
         raise Fault(layout.after, "this is an adjacency matrix; save it with one row for each edge")
     if [name.casefold() for name in header[:2]] == ["id", "label"] and not named_ends(header):
         raise Fault(layout.after, "this table lists vertices; use the one that lists the edges")

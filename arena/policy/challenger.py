@@ -42,7 +42,6 @@ DEFAULT_LENGTH = 24
 
 #: The rows of a trained adversary: a score for stopping, one for each choice of end, the level.
 STOP, U, V, LEVEL = 0, slice(1, WINDOW + 2), slice(WINDOW + 2, 2 * WINDOW + 3), 2 * WINDOW + 3
-SHAPE = (LEVEL + 1, OBSERVED + 1)
 
 
 def checked_length(max_edges: Any) -> int:
@@ -135,12 +134,18 @@ class Challenger(AdaptiveAdversary):
 
 
 class LinearChallenger(Challenger):
-    """A trained adversary."""
+    """A trained adversary.
+
+    `weights` has a row for stopping, for each choice of each end, and for the level. A row holds
+    a weight for each observed number, then a bias.
+    """
+
+    shape = (LEVEL + 1, OBSERVED + 1)
 
     def __init__(self, weights: ArrayLike, max_edges: int = DEFAULT_LENGTH) -> None:
         self.weights = checked_weights("weights", weights)
-        if self.weights.shape != SHAPE:
-            raise ArenaError(f"weights must have the shape {SHAPE}, not {self.weights.shape}")
+        if self.weights.shape != self.shape:
+            raise ArenaError(f"weights must have the shape {self.shape}, not {self.weights.shape}")
         self.max_edges = checked_length(max_edges)
 
     def act(self, observation: NDArray[np.float32]) -> ArrayLike:

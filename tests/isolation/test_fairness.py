@@ -18,7 +18,7 @@ AGENTS = {
             rng = generator
         def decide(o): return o.weight > rng.uniform(0.5, 2) * o.cost""",
     "random": "import random\ndef decide(o): return not o.cost or random.random() < 0.02",
-    "numpy.random": "import numpy as np\ndef decide(o): return o.weight > np.random.rand() * o.cost",
+    "numpy.random": "import numpy\ndef decide(o): return o.weight > numpy.random.rand() * o.cost",
 }
 COUNTER = """
     import arena

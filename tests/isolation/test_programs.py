@@ -39,7 +39,7 @@ def test_a_random_program_is_given_its_seed(program):
     "text",
     [
         "print('adversary', 'a b 1', 'b c 4', 'end', sep='\\n')",
-        "print('adaptive', flush=True)\nprint('b c 4' if input('a b 1\\n') == '1' else 'end')\nprint('end')",
+        "print('adaptive')\nif input('a b 1\\n') == '1': input('b c 4\\n')\nprint('end')",
     ],
 )
 def test_adversaries(program, text):

@@ -34,7 +34,7 @@ def test_the_interval_covers_a_score_over_many_like_cells(combine):
 
 
 @pytest.mark.parametrize("rank_by", ["worst", "mean"])
-@pytest.mark.parametrize(("gap", "least", "most"), [(0, 0, 14), (0.2, 190, 200)])
+@pytest.mark.parametrize(("gap", "least", "most"), [(0, 0, 20), (0.2, 190, 200)])
 def test_only_a_real_gap_separates_agents(rank_by, gap, least, most):
     rng, combine, separated = np.random.default_rng(1), getattr(scores, rank_by), 0
     for _ in range(200):

@@ -1,0 +1,110 @@
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.spaces import Box
+from gymnasium.utils.env_checker import check_env
+
+import arena
+from arena import ArenaError
+from arena.entrants.resolve import resolve
+from arena.policy import Features
+
+
+def make(adversary="random:n=20", **options):
+    return gymnasium.make("arena:OnlineMatching-v0", adversary=adversary, **options)
+
+
+def episode(env, decide=lambda offer: offer.weight > offer.cost, seed=0):
+    """The observations, the offers, the rewards and the last info."""
+    observation, info = env.reset(seed=seed)
+    observations, offers, rewards = [observation], [], []
+    while info["offer"]:
+        offers.append(info["offer"])
+        observation, reward, ended, cut, info = env.step(int(decide(info["offer"])))
+        assert (type(reward), ended, cut) == (float, info["offer"] is None, False)
+        observations.append(observation)
+        rewards.append(reward)
+    return np.array(observations), offers, rewards, info
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("adversary", ["random", "trap", {"chain": 1, "layered:n=2": 3}])
+def test_gymnasiums_checker_has_no_warning(adversary):
+    assert check_env(make(adversary).unwrapped) is None
+
+
+@pytest.mark.parametrize("agent", ["mcgregor", "learned", "rounding:shift=0.3"])
+@pytest.mark.parametrize("adversary", ["karate", "trap", "ladder:step=0.1,explore=50"])
+@pytest.mark.parametrize("preemption", [True, False])
+def test_a_tournament_gives_the_same_result_on_the_same_edges(agent, adversary, preemption):
+    player = resolve(agent, "agent").build()
+    player.reset(np.random.default_rng(0))
+    _, offers, rewards, info = episode(make(adversary, preemption=preemption), player.decide)
+    cell = arena.evaluate(agent, [offer[:3] for offer in offers], preemption=preemption)
+    assert (info["alg"], info["opt"], info["ratio"]) == (cell.alg, cell.opt, cell.ratio)
+    assert sum(rewards) == pytest.approx(1 / cell.ratio)
+
+
+def test_rewards_add_up_as_stated():
+    share, gain, final = (episode(make(reward=kind))[2] for kind in ("share", "gain", "final"))
+    info = episode(make())[3]
+    assert (sum(gain), sum(share)) == pytest.approx((info["alg"], info["alg"] / info["opt"]))
+    assert final == pytest.approx([0] * (len(share) - 1) + [sum(share)])
+    assert not any(episode(make("trap"))[2][:-1])
+
+
+@pytest.mark.parametrize("unit", [2.0**-600, 2.0**700])
+def test_observations_do_not_depend_on_the_unit_of_weight(unit):
+    observations, offers, _, _ = episode(make())
+    env = make([(u, v, unit * weight) for u, v, weight, *_ in offers])
+    assert np.array_equal(episode(env)[0], observations)
+    assert all(observation in env.observation_space for observation in observations)
+
+
+def test_unseeded_resets_continue_the_seeded_stream():
+    env = make()
+    first, second = ([episode(env, seed=seed)[1] for seed in (1, None)] for _ in range(2))
+    assert first == second
+    assert first[0] != first[1]
+
+
+@pytest.mark.parametrize("action", [1, True, np.int64(1), np.array(1)])
+def test_an_action_may_come_in_any_form(action):
+    env = make([(0, 1, 2.0)])
+    env.reset()
+    assert env.step(action)[1] == 1
+
+
+def test_mistakes_are_explained():
+    env = make()
+    env.reset()
+    with pytest.raises(ArenaError, match="an action must be 0"):
+        env.step(0.7)
+    with pytest.raises(ArenaError, match="shows no edges"):
+        make([]).reset()
+    with pytest.raises(ArenaError, match="did you mean 'final'"):
+        make(reward="finale")
+
+
+def test_own_features_are_used_and_checked():
+    class Weight(Features):
+        space = Box(0, 2, (1,))
+
+        def observe(self, offer):
+            return [offer.weight]
+
+    assert episode(make([(0, 1, 1), (1, 2, 2)], features=Weight))[0].tolist() == [[1], [2], [0]]
+    with pytest.raises(ArenaError, match=r"Weight\.observe returned"):
+        make([(0, 1, 3)], features=Weight).reset()
+
+
+def test_rendering_follows_the_game():
+    text, picture = (
+        make([(0, 1, 1), (1, 2, 5)], render_mode=mode) for mode in ("ansi", "rgb_array")
+    )
+    text.reset(), picture.reset()
+    before = picture.render()
+    text.step(1), picture.step(1)
+    assert "offer: 1-2 (5), would drop 0-1 (1)" in text.render()
+    assert before.dtype == np.uint8
+    assert (before != picture.render()).any()

@@ -1,0 +1,101 @@
+import functools
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.spaces import Box
+
+import arena
+from arena import ArenaError
+from arena.policy import Features
+from arena.policy.sb3 import ModelAgent
+
+sb3 = pytest.importorskip("stable_baselines3")
+env_checker = pytest.importorskip("stable_baselines3.common.env_checker")
+env_util = pytest.importorskip("stable_baselines3.common.env_util")
+vec_env = pytest.importorskip("stable_baselines3.common.vec_env")
+torch = pytest.importorskip("torch")
+
+ID = "arena:OnlineMatching-v0"
+
+
+class Gain(Features):
+    space = Box(0, 1, (1,))
+
+    def observe(self, offer):
+        return [offer.weight > offer.cost]
+
+
+def save(algorithm="PPO", env=None, **options):
+    """Untrained, with weights large enough that its decisions vary."""
+    model = getattr(sb3, algorithm)("MlpPolicy", env or gymnasium.make(ID), seed=0, **options)
+    for name, weights in model.policy.named_parameters():
+        weights.data = torch.randn_like(weights) * 0.3 * ("bias" not in name)
+    model.save("model.zip")
+    return model
+
+
+def in_the_environment(model, **options):
+    env, offers, actions = gymnasium.make(ID, **options), [], []
+    observation, info = env.reset(seed=0)
+    while info["offer"]:
+        offers.append(info["offer"])
+        actions.append(bool(model.predict(observation, deterministic=True)[0]))
+        observation, *_, info = env.step(actions[-1])
+    return offers, actions, info["alg"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_its_checker_passes():
+    assert env_checker.check_env(gymnasium.make(ID).unwrapped) is None
+
+
+def test_its_vector_forms_agree():
+    results = []
+    for kind in (
+        vec_env.DummyVecEnv,
+        functools.partial(vec_env.SubprocVecEnv, start_method="fork"),
+    ):
+        env = env_util.make_vec_env(ID, 2, seed=0, vec_env_cls=kind)
+        results.append([env.reset(), *env.step(np.ones(2, int))[:3]])
+        env.close()
+    assert all(map(np.array_equal, *results))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [
+        ("PPO", {}),
+        ("DQN", {"buffer_size": 10}),
+        ("A2C", {"policy_kwargs": {"activation_fn": torch.nn.ELU}}),
+    ],
+)
+def test_a_model_decides_as_it_did_in_the_environment(write, algorithm, options):
+    offers, actions, _ = in_the_environment(save(algorithm, **options))
+    assert list(map(ModelAgent("model.zip").decide, offers)) == actions
+
+
+def test_its_file_is_an_isolated_entry_that_can_be_guarded(write):
+    offers, _, alg = in_the_environment(save())
+    cell = arena.evaluate("model.zip", [offer[:3] for offer in offers], episodes=3)
+    assert (cell.alg, cell.low) == (alg, cell.high)
+    assert arena.evaluate("model.zip:guard=2..2", "spike:factor=3", trust=True).ratio == 1
+
+
+def test_a_model_needs_the_features_it_was_trained_on(write):
+    offers, actions, _ = in_the_environment(
+        save(env=gymnasium.make(ID, features=Gain)), features=Gain
+    )
+    assert list(map(ModelAgent("model.zip", features=Gain()).decide, offers)) == actions
+    with pytest.raises(ArenaError, match="trained on Gain"):
+        ModelAgent("model.zip")
+
+
+def test_models_that_cannot_play_are_refused(write):
+    save(env=gymnasium.make("CartPole-v1"))
+    with pytest.raises(ArenaError, match="another environment"):
+        ModelAgent("model.zip")
+    normalized = vec_env.VecNormalize(env_util.make_vec_env(ID))
+    sb3.A2C("MlpPolicy", normalized).learn(10).save("normalized.zip")
+    with pytest.raises(ArenaError, match="norm_obs=False"):
+        ModelAgent("normalized.zip")

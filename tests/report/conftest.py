@@ -1,0 +1,32 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or pytest.skip("needs Chromium")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file. Any error, dialog or request for something that is not a file fails the test."""
+    trouble, pages = [], []
+
+    def visit(path, width=1200, **options):
+        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda what: trouble.append(what))
+        page.on("request", lambda asked: asked.url.startswith("file:") or trouble.append(asked))
+        page.goto(Path(path).resolve().as_uri())
+        pages.append(page)
+        return page
+
+    yield visit
+    for page in pages:
+        page.close()
+    assert trouble == []
