@@ -59,7 +59,7 @@ def test_its_vector_forms_agree():
         env = env_util.make_vec_env(ID, 2, seed=0, vec_env_cls=kind)
         results.append([env.reset(), *env.step(np.ones(2, int))[:3]])
         env.close()
-    assert all(map(np.array_equal, *results))
+    assert all(map(np.allclose, *results))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a file. Any error, dialog or request for something that is not a file fails the test."""
+    """Opens a file. An error, a dialog or a request to the network fails the test."""
     trouble, pages = [], []
 
     def visit(path, width=1200, **options):

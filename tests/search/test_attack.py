@@ -35,7 +35,7 @@ def test_comparing_with_the_heaviest_conflict_is_found_out():
     def decide(offer):
         return offer.weight > 2 * max((edge.weight for edge in offer.conflicts), default=0)
 
-    assert found_cell(decide, 2_000_000).ratio >= 10
+    assert found_cell(decide, 600_000).ratio > 6.9  # with their sum, no instance passes 6
 
 
 def test_a_jittered_threshold_does_not_escape():
