@@ -20,9 +20,12 @@ lint: .venv/.lint
 
 # The pages that are written from the code.
 generated: .venv/.base
-	$(BIN)/arena run --out build/standings
+	rm -rf build/standings
+	$(BIN)/arena run weighted adaptive cardinality irrevocable typical --out build/standings
 	$(BIN)/arena show build/standings --markdown leaderboards/README.md
 	$(BIN)/arena list --markdown > docs/catalogue.md
+	$(BIN)/arena paper --figures build/figures > /dev/null
+	cp build/figures/*.png docs/images/
 
 # The shipped policies. Training by rounds repeats exactly, on one machine and NumPy.
 agents: .venv/.base

@@ -6,6 +6,7 @@ and the climb restarts around the new edge. To stay under a ratio β the agent n
 2x_{i+1} + x₁ + … + x_i ≤ β·x_i for ever, and no positive sequence does that for β < 3 + 2√2.
 """
 
+import math
 from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -16,7 +17,8 @@ from arena import AdaptiveAdversary
 
 from ._common import at_least, at_most
 
-#: Every agent is driven to this ratio, if the step is no coarser than the default.
+LIMIT = 3 + 2 * math.sqrt(2)
+#: Every agent is driven to this ratio. A coarser step than the default must settle for less.
 FORCED = 5.8
 #: A ratio within this share of the best one seen is worth stopping for.
 CLOSE = 0.9995
@@ -52,6 +54,7 @@ class Ladder(AdaptiveAdversary):
         at_most(LONGEST // 4, explore=explore)  # which leaves edges enough to reach FORCED
         at_least(FORCED, ceiling=ceiling)
         self.step, self.explore, self.ceiling = step, explore, ceiling
+        self._forced = min(FORCED, LIMIT / (1 + 1.5 * step))
 
     def play(self, rng: np.random.Generator) -> Generator[tuple[int, int, float], bool, None]:
         if not (yield 0, 1, 1.0):
@@ -82,7 +85,7 @@ class Ladder(AdaptiveAdversary):
     def _goal(self, shown: int, weight: float, peak: float) -> float:
         """The ratio at which to stop now."""
         if shown > 2 * self.explore or weight > HEAVY:
-            return FORCED
+            return self._forced
         if shown < self.explore:
             return self.ceiling
-        return max(FORCED, min(CLOSE * peak, self.ceiling))
+        return max(self._forced, min(CLOSE * peak, self.ceiling))

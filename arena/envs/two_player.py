@@ -45,7 +45,7 @@ class TwoPlayerEnv(AECEnv):  # type: ignore[misc]
     it is matched, the held weight and the heaviest weight there. All are from 0 to 1.
 
     ## Action
-    The matcher's is 0 or 1. The adversary's is (stop, u, v, level): see `arena.policy.Challenger`.
+    The matcher's is 0 or 1. The adversary's is (stop, u, v, level): see docs/environments.md.
 
     ## Reward
     At the end the adversary is paid OPT / ALG, up to `max_ratio`, and the matcher ALG / OPT.

@@ -17,6 +17,8 @@ from arena.game import Agent, Guarantee, Offer
 from arena.policy.features import Features, StandardFeatures, label_of
 from arena.policy.guard import Guard, checked_guard
 
+__all__ = ["ModelAgent"]
+
 Vector = NDArray[np.float32]
 
 #: NumPy and PyTorch round differently, so PyTorch settles any call this close, relatively.

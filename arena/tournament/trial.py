@@ -18,7 +18,7 @@ _QUICK_MIX = {
     "adversaries": [
         "chain",
         "halving:depth=3,steps=4",
-        "ladder:step=0.05,explore=500",
+        "ladder:step=0.02,explore=3000",
         "layered:n=4,layers=5",
         "random",
         "spike",

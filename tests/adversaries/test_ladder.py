@@ -115,6 +115,14 @@ def test_a_finer_step_comes_closer_to_the_limit():
     assert 5.82 < live("mcgregor", "ladder:step=0.0007,explore=150000") < DETERMINISTIC_LIMIT
 
 
+@pytest.mark.parametrize("step", [0.01, 0.05, 0.3])
+def test_a_coarse_step_settles_for_what_it_can_force(step):
+    for agent in ("mcgregor", "threshold:factor=1.5", SCHEMERS["waits for 5.75"]):
+        cell = arena.evaluate(agent, f"ladder:step={step},explore=0", episodes=1, live=True)
+        assert cell.ratio >= DETERMINISTIC_LIMIT / (1 + 1.5 * step)
+        assert cell.opt < 1e12
+
+
 def test_live_it_learns_the_shift_of_rounding():
     base = best_base()
     assert live("rounding") == pytest.approx(base * (2 + 1 / (base - 1)), rel=0.005)

@@ -1,0 +1,66 @@
+"""Runs the manual's examples, as docs/architecture.md describes."""
+
+import doctest
+import importlib
+import re
+import shlex
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+#: A later option overrides an earlier one.
+BUDGETS = {"run": ["--episodes", 2], "train": ["--rounds", 2], "attack": ["--seconds", 2]}
+WITH_DOCTESTS = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(ROOT.glob("arena/**/*.py"))
+    if ">>> " in path.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page, cli, write):
+    names = {}
+    for language, text in BLOCK.findall(page.read_text("utf-8")):
+        if file := re.match(r"# (\S+\.\w+)\n", text):
+            write(file[1], text)
+        if language == "python" and not (file and file[1].endswith("_program.py")):
+            exec(text, names)
+        for line in re.findall(r"^arena (.*)", text * (language == "sh"), re.MULTILINE):
+            words = shlex.split(line, comments=True)
+            result = cli(*words, *BUDGETS.get(words[0], ()))
+            assert result.status == 0, (line, result)
+            assert " failed" not in result.out, (line, result)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https:)([^)]+)\)", page.read_text("utf-8")):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], target
+
+
+@pytest.mark.parametrize("module", WITH_DOCTESTS)
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(importlib.import_module(module))
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_catalogue_is_current(cli):
+    assert cli("list", "--markdown").out == (ROOT / "docs/catalogue.md").read_text("utf-8")
+
+
+def test_the_public_api_is_as_listed():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    for module, names in re.findall(r"^\| `(arena[\w.]*)` \| (.*)", text, re.MULTILINE):
+        if "two_player" not in module or find_spec("pettingzoo"):
+            assert set(importlib.import_module(module).__all__) == set(
+                re.findall(r"`(\w+)`", names)
+            )
