@@ -56,7 +56,8 @@ def _by_springs(graph: "nx.Graph[int]") -> Places:
     """Each component in a square of its own, and the squares in rows."""
     parts = sorted(nx.connected_components(graph), key=lambda part: (-len(part), min(part)))
     width = math.sqrt(_ASPECT * len(graph))
-    rng, places = np.random.default_rng(0), {}
+    rng = np.random.default_rng(0)
+    places: Places = {}
     x = y = height = 0.0
     for part in parts:
         side = math.sqrt(len(part))

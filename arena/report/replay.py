@@ -48,6 +48,7 @@ def replay_of(episode: Episode, most_scenes: int) -> dict[str, Any] | None:
     listed = _with_ancestors(story, np.unique(np.concatenate(drawn)), most_scenes * _ANCESTORS)
     instance = story.instance
     vertices = np.union1d(instance.u[listed], instance.v[listed]).tolist()
+    columns: dict[str, NDArray[Any]]
     columns = {"u": instance.u, "v": instance.v, "weight": instance.weight, "until": story.until}
     return {
         "length": len(story),

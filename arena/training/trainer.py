@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
@@ -90,7 +89,7 @@ def train(
     else:
         learner = Evolution(mix, objective, guard, preemption, rng, cores)
     with closing(learner):
-        result, finished = _practise(learner, path, seconds, limit, lambda *a: tell(*a, 1.0))
+        result, finished = _practise(learner, path, seconds, limit, tell)
     if finished:
         tell(1.0, "Comparing on fresh seeds", 1.0)
         with suppress(KeyboardInterrupt):
@@ -111,7 +110,7 @@ def _check(path: Path, algo: str, objective: str, guard: Guard | None) -> None:
 
 
 def _practise(
-    learner: Learner, path: Path, seconds: float, rounds: float, tell: Callable[[float, str], None]
+    learner: Learner, path: Path, seconds: float, rounds: float, tell: Progress
 ) -> tuple[Training, bool]:
     """What came of it, and whether it ran to its end."""
     start = now = time.monotonic()
@@ -127,7 +126,7 @@ def _practise(
                 learner.save(path)
                 saved = now
             doing = f"Training: ratio {curve[-1][1]:.4f}" if curve else "Training"
-            tell(max((now - start) / seconds, done / rounds), doing)
+            tell(max((now - start) / seconds, done / rounds), doing, 1.0)
     except KeyboardInterrupt:
         if not done:
             raise
