@@ -118,7 +118,8 @@ class _Campaign:
         self._clock, self._path, self._agent = clock, path, target.agent
         self._search = Search(target, clock.at(1))
         self._lead: Lead | None = None
-        self._unbounded = False
+        #: The search's own ratio, if it looks unbounded.
+        self._soaring: float | None = None
 
     def run(self, workers: int) -> Attack:
         search, clock, interrupted = self._search, self._clock, False
@@ -138,7 +139,8 @@ class _Campaign:
         instance, seconds = self._lead.instance, (1 - _SHRUNK) * clock.seconds
         result = self._measure(instance, min(seconds, 1.0) if interrupted else seconds)
         found = _result(self._agent, self._path, instance, result)
-        unbounded = self._unbounded and found.status == "ok"
+        # A few episodes can all miss the rare one that saves the agent, so the many must agree.
+        unbounded = bool(self._soaring and found.ratio and found.ratio > self._soaring / 4)
         return replace(
             found, origin=self._lead.origin, unbounded=unbounded, interrupted=interrupted
         )
@@ -146,7 +148,7 @@ class _Campaign:
     def _note_best(self) -> None:
         if best := self._search.plan.archive.best():
             self._keep(best.lead)
-            self._unbounded = self._search.looks_unbounded(best)
+            self._soaring = best.ratio if self._search.looks_unbounded(best) else None
             self._clock.tell(f"Searching: about {number_text(best.score)}, {len(best):,} edges")
 
     def _keep(self, lead: Lead) -> None:

@@ -49,7 +49,7 @@ def run(
     `agents` and `adversaries` add entrants, as specs or objects; `episodes` and `seed` replace
     the board's. Results are kept in the folder `out`, and reused from there.
 
-    >>> board = run({"agents": ["greedy", "mcgregor"], "adversaries": ["chain"]}, workers=1)
+    >>> board = run({"agents": ["greedy", "mcgregor"], "adversaries": ["spike"]}, workers=1)
     >>> [(row.rank, row.name) for row in board.agents]
     [(1, 'mcgregor'), (2, 'greedy')]
     """

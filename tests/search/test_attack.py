@@ -90,6 +90,19 @@ def test_an_agent_that_cannot_preempt_looks_unbounded(agent, preemption):
     assert (found.unbounded, len(found.edges)) == (True, 2)
 
 
+def test_an_agent_that_a_rare_coin_saves_does_not_look_unbounded():
+    class Rarely(arena.Agent):
+        def reset(self, rng):
+            self.preempts = rng.random() < 0.01
+
+        def decide(self, offer):
+            return not offer.conflicts or (self.preempts and offer.weight > 2 * offer.cost)
+
+    found = arena.attack(Rarely, seconds=4, max_edges=8)
+    assert not found.unbounded
+    assert found.low < 6 / 0.01
+
+
 def test_shrinking_keeps_the_ratio_with_fewer_and_plainer_edges():
     noise = [(10 + i, 11 + i, 1.2345e-9) for i in range(0, 60, 2)]
     rows = [*noise[:9], (0, 1, 0.123456), *noise[9:], (0, 2, 0.246911), (1, 3, 0.246911)]
