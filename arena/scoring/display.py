@@ -13,7 +13,8 @@ def number_text(ratio: float | None, rounded: Callable[[float], int] = round) ->
         return "inf"
     exponent = math.floor(math.log10(ratio)) if ratio > 0 else 0
     if exponent >= 5:
-        return f"{rounded(ratio / 10.0 ** (exponent - 1)) / 10:.1f}e{exponent}"
+        digits = rounded(ratio / 10.0 ** (exponent - 1))
+        return f"{digits / 10:.1f}e{exponent}" if digits < 100 else f"1.0e{exponent + 1}"
     places = max(0, 3 - max(exponent, 0))
     return f"{rounded(round(ratio * 10**places, 6)) / 10**places:.{places}f}"
 

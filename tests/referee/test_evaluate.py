@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -89,6 +90,18 @@ def test_a_graph_is_solved_once_in_any_order(monkeypatch):
     calls, solver = [], optima.optimal_weight
     monkeypatch.setattr(optima, "optimal_weight", lambda edges: calls.append(1) or solver(edges))
     assert (arena.evaluate("greedy", "karate").episodes, len(calls)) == (64, 1)
+
+
+def test_an_episode_leaves_only_its_numbers_in_memory():
+    def peak(episodes):
+        tracemalloc.start()
+        arena.evaluate("coin", "triangle:n=4", episodes=episodes)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    peak(64)
+    assert peak(1280) - peak(128) < 300 * 1152
 
 
 @pytest.mark.parametrize(

@@ -56,5 +56,5 @@ def test_an_interval_is_rounded_outwards(low, factor):
 
 
 def test_numbers():
-    ratios = [1, 5.82842, 11.893, 1098.2, 2**31, math.inf, None]
-    assert " ".join(map(number_text, ratios)) == "1.000 5.828 11.89 1098 2.1e9 inf -"
+    ratios = [1, 5.82842, 11.893, 1098.2, 999_500, 2**31, math.inf, None]
+    assert " ".join(map(number_text, ratios)) == "1.000 5.828 11.89 1098 1.0e6 2.1e9 inf -"
