@@ -98,7 +98,7 @@ def test_an_agent_that_a_rare_coin_saves_does_not_look_unbounded():
         def decide(self, offer):
             return not offer.conflicts or (self.preempts and offer.weight > 2 * offer.cost)
 
-    found = arena.attack(Rarely, seconds=4, max_edges=8)
+    found = arena.attack(Rarely, seconds=30, max_edges=8)
     assert not found.unbounded
     assert found.low < 6 / 0.01
 
