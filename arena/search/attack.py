@@ -35,7 +35,7 @@ from arena.search.timed import Search
 
 #: The share of the time by which searching, choosing and shrinking end; measuring has the rest.
 _SEARCHED, _CHOSEN, _SHRUNK = 0.78, 0.84, 0.91
-_FINALISTS, _MOST_EPISODES = 4, 128 * BLOCK
+_FINALISTS, _FEWEST_EPISODES, _MOST_EPISODES = 4, 8, 128 * BLOCK
 #: Starting an isolated agent's process takes about as long as this many decisions.
 _PROCESS_COST = 10_000
 
@@ -136,7 +136,8 @@ class _Campaign:
             return self._broken(search.breakage)
         assert self._lead is not None
         clock.tell("Measuring on fresh coins")
-        instance, seconds = self._lead.instance, (1 - _SHRUNK) * clock.seconds
+        instance, left = self._lead.instance, clock.at(1) - time.time()
+        seconds = min(max(left, (1 - _SHRUNK) * clock.seconds), (1 - _SEARCHED) * clock.seconds)
         result = self._measure(instance, min(seconds, 1.0) if interrupted else seconds)
         found = _result(self._agent, self._path, instance, result)
         # A few episodes can all miss the rare one that saves the agent, so the many must agree.
@@ -166,21 +167,23 @@ class _Campaign:
             clock.tell("Shrinking")
             assert self._lead is not None
             seconds = (_SHRUNK - _CHOSEN) * clock.seconds / 40
-            episodes = max(16, self._affordable(len(self._lead.instance), seconds, 16 * BLOCK))
-            with suppress(Spent):
-                shrunk = Shrinker(self._judge(_SHRUNK), self._lead.instance, episodes).run()
-                self._keep(Lead(shrunk, self._lead.origin))
+            episodes = self._affordable(len(self._lead.instance), seconds, 16 * BLOCK)
+            if episodes >= _FEWEST_EPISODES or not target.random:  # or measuring needs the time
+                with suppress(Spent):
+                    shrunk = Shrinker(self._judge(_SHRUNK), self._lead.instance, episodes).run()
+                    self._keep(Lead(shrunk, self._lead.origin))
         except Broke as broke:
             self._search.breakage = smallest_breakage(target, broke, clock.at(1))
 
     def _choose(self, judge: Judge) -> None:
         """The finalists meet on the same new coins, as the leader may only have been lucky."""
-        leads = [find.lead for find in self._search.plan.archive.leaders(_FINALISTS)]
-        instances = [lead.instance for lead in leads]
+        leaders = self._search.plan.archive.leaders(_FINALISTS)
         seconds = (_CHOSEN - _SEARCHED) * self._clock.seconds / 2
-        episodes = max(16, self._affordable(sum(map(len, instances)), seconds, 32 * BLOCK))
-        finds = map(Find.of, leads, judge.play(instances, episodes, alone=True))
-        self._keep(max(finds, key=lambda find: find.merit).lead)
+        episodes = self._affordable(sum(map(len, leaders)), seconds, 32 * BLOCK)
+        if episodes >= _FEWEST_EPISODES:
+            trials = judge.play([find.lead.instance for find in leaders], episodes, alone=True)
+            finds = (x.pooled(Find.of(x.lead, t)) for x, t in zip(leaders, trials, strict=True))
+            self._keep(max(finds, key=lambda find: find.merit).lead)
 
     def _measure(self, instance: Instance, seconds: float) -> Sample | Failure:
         """As `arena play` would play the file. Its seeds depend on the file, so they are new."""

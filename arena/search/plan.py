@@ -19,12 +19,13 @@ from arena.search.finds import Archive, Find, class_limit, size_class
 from arena.search.judge import Broke, Judge, Spent, Target
 from arena.search.moves import improve
 from arena.search.trial import CEILING
-from arena.search.tuning import families, tune
+from arena.search.tuning import counts_of, enlarge, families, tune
 
 Work = Callable[[Judge], Iterator[Find]]
 
 #: A task can afford to play its largest instance this many times.
 _PLAYS = 12
+_ENLARGED_EPISODES = 32
 
 
 class Arm(NamedTuple):
@@ -98,6 +99,20 @@ class Plan:
         arm = min(arms, key=lambda a: (self._spent.get(a, 0) + costs[a]) / self._promise(a))
         self._spent[arm] = self._spent.get(arm, 0) + costs[arm]
         return self.task(self._work(arm, costs[arm]), arm)
+
+    def enlargements(self, effort: float) -> list[Task]:
+        """The best construction, as large as this effort each allows, if that is worth a look.
+
+        A climb plays an instance a hundred times, so a random agent is seldom climbed at full size.
+        """
+        best = self.archive.best(tuned=True)
+        edges = min(self.target.restrictions.max_edges, int(effort / _ENLARGED_EPISODES))
+        if best is None or best.score < 0.9 * self.archive.score() or edges < 1.3 * len(best):
+            return []
+        counts = counts_of(best.lead.origin)
+        work = partial(enlarge, start=best.lead, edges=edges, episodes=_ENLARGED_EPISODES)
+        firsts = [*counts, None] if len(counts) > 1 else counts
+        return [self.task(partial(work, first=first)) for first in firsts]
 
     def absorb(self, task: Task, outcome: Outcome) -> None:
         if outcome.target.random or not self.target.random:

@@ -16,6 +16,8 @@ from arena.search.trial import CEILING
 
 #: A task is meant to take this many seconds, or a share of a short budget.
 _TASK_SECONDS, _TASK_SHARE = 0.3, 1 / 50
+#: With this share of the time left, the best construction is tried at full size.
+_LATE = 0.4
 #: A failure that does not happen again may have been the machine's; this many are not.
 _MOST_MISHAPS = 3
 
@@ -33,26 +35,36 @@ class Search:
 
     def run(self, pool: Executor, workers: int, deadline: float, tell: Callable[[], None]) -> None:
         """Until `time.time()` passes the deadline, or nothing worse is to be had."""
-        plan, pace = self.plan, min(_TASK_SECONDS, _TASK_SHARE * (deadline - time.time()))
-        first, flying = [first_edge, opening], dict[Future[Outcome], Task]()
-        while not (self.breakage or plan.finished):
-            # The first tasks show how the agent can be played, so the others wait for them.
-            opened = not first and all(task.arm for task in flying.values())
-            while len(flying) < (workers if opened else 1):
-                left = deadline - time.time()
-                if first:
-                    task: Task | None = plan.task(first.pop(0))
-                else:
-                    task = plan.next_task(pace * self.rate, left * self.rate / 2)
+        plan, seconds = self.plan, deadline - time.time()
+        pace, flying = min(_TASK_SECONDS, _TASK_SHARE * seconds), dict[Future[Outcome], Task]()
+        # The first two show how the agent can be played, so the others wait for them.
+        for work, due in ((first_edge, math.inf), (opening, deadline)):
+            first = plan.task(work)
+            flying[pool.submit(first.run, math.inf, due)] = first
+            while flying and (time.time() < due + pace or not plan.archive.best()):
+                self._collect(flying, tell)
+            if self.breakage:
+                return
+        enlargements: list[Task] | None = None
+        while not (self.breakage or plan.finished) and time.time() < deadline + pace:
+            while len(flying) < workers and (left := deadline - time.time()) > 0:
+                if enlargements is None and plan.target.random and left < _LATE * seconds:
+                    enlargements = plan.enlargements(left * self.rate * min(workers, 2) / 4)
+                most = min(left / 2, seconds / 10) * self.rate
+                task = (
+                    enlargements.pop() if enlargements else plan.next_task(pace * self.rate, most)
+                )
                 if task is None:
                     break
-                due = math.inf if task.work is first_edge else deadline
-                flying[pool.submit(task.run, math.inf, due)] = task
-            if not flying or (time.time() > deadline + pace and plan.archive.best()):
+                flying[pool.submit(task.run, math.inf, deadline)] = task
+            if not flying:
                 return
-            for future in wait(flying, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                self._absorb(flying.pop(future), future.result())
-            tell()
+            self._collect(flying, tell)
+
+    def _collect(self, flying: dict[Future[Outcome], Task], tell: Callable[[], None]) -> None:
+        for future in wait(flying, timeout=0.2, return_when=FIRST_COMPLETED).done:
+            self._absorb(flying.pop(future), future.result())
+        tell()
 
     def looks_unbounded(self, best: Find) -> bool:
         """Whether the ratio is past the ceiling, or still climbs steeply at the largest sizes."""
@@ -74,5 +86,6 @@ class Search:
         if outcome.broke and not self.breakage:
             self._mishaps += 1
             self.breakage = smallest_breakage(self.plan.target, outcome.broke, self._end)
-            if self._mishaps == _MOST_MISHAPS and not self.breakage:
+            hopeless = self._mishaps == _MOST_MISHAPS or not self.plan.archive.best()
+            if hopeless and not self.breakage:
                 self.breakage = Breakage(outcome.broke.games[0][0], outcome.broke.failure)

@@ -53,6 +53,21 @@ def tune(judge: Judge, name: str, start: Lead | None, edges: int, effort: float)
     return climb(judge, start, _Family(judge, name, edges, effort).propose, effort)
 
 
+def counts_of(name: str) -> list[str]:
+    """The parameters that are whole numbers, and so are likely to set an instance's size."""
+    ranges = getattr(registered("adversary")[name], "ranges", {})
+    return [key for key, span in ranges.items() if _is_count(span)]
+
+
+def enlarge(
+    judge: Judge, start: Lead, first: str | None, edges: int, episodes: int
+) -> Iterator[Find]:
+    """Raise the counts of `start` as far as they fit, this one first, and measure the result."""
+    assert start.settings is not None
+    if lead := _Family(judge, start.origin, edges, 0).grown(start.settings, first):
+        yield Find.of(lead, judge.play([lead.instance], episodes, alone=True)[0])
+
+
 class _Family:
     def __init__(self, judge: Judge, name: str, edges: int, effort: float) -> None:
         self._judge, self._name, self._rng = judge, name, judge.rng
@@ -63,15 +78,15 @@ class _Family:
         self._rehearsal = int(min(_REHEARSAL * edges, max(edges, effort / 2)))
         if judge.target.restrictions.max_edges == edges:
             self._rehearsal = edges
-        self._counts = [key for key, span in self._ranges.items() if _is_count(span)]
+        self._counts = counts_of(name)
         self._too_large: list[Settings] = []
 
     def propose(self, parent: Lead | None, trial: Trial | None) -> Iterator[Lead | None]:
         if parent is None:
             yield from self._leads(self._defaults())
         elif len(parent.instance) <= self._edges / 2 and parent.settings and self._counts:
-            for _ in range(len(self._counts)):
-                yield self._grown(parent.settings)
+            for first in (*self._counts, None):
+                yield self.grown(parent.settings, first)
         while True:
             if parent is None or parent.settings is None:
                 yield from self._leads(self._fresh())
@@ -97,12 +112,12 @@ class _Family:
                 settings[key] = self._anywhere(span)
         return settings
 
-    def _grown(self, settings: Settings) -> Lead | None:
-        """With its counts raised in random turns for as long as the instance fits."""
+    def grown(self, settings: Settings, first: str | None) -> Lead | None:
+        """With its counts raised for as long as the instance fits: `first`, then all in turns."""
         lead, rising = None, list(self._counts)
         while rising:
-            key = rising[self._rng.integers(len(rising))]
-            larger = min(self._ranges[key][1], settings[key] + max(1, settings[key] // 4))
+            key = first if first in rising else rising[self._rng.integers(len(rising))]
+            larger = min(self._ranges[key][1], settings[key] + max(1, settings[key] // 8))
             grown = {**settings, key: larger}
             fits = larger > settings[key] and not issubclass(self._cls, AdaptiveAdversary)
             if fits and (found := next(self._leads(grown))):

@@ -12,9 +12,12 @@ from arena.entrants.resolve import resolve
 from arena.game import Instance
 from arena.graphs import read_graph
 from arena.paper.formulas import rounding_bound
+from arena.paper.playing import dealt
 from arena.referee.rules import Rules
 from arena.search.budgeted import find_instance
+from arena.search.finds import Find, Lead
 from arena.search.judge import Judge, Target
+from arena.search.plan import Plan
 from arena.search.restrictions import Restrictions
 from arena.search.shrinking import Shrinker, fewest_edges
 
@@ -52,6 +55,18 @@ def test_a_jittered_threshold_does_not_escape():
 def test_rounding_is_pushed_far_but_not_past_its_bound():
     cell = found_cell("rounding:base=3", 1_000_000, episodes=64)
     assert 4 < cell.low < rounding_bound(3)
+
+
+def test_the_best_construction_is_tried_at_full_size():
+    plan = Plan(Target(resolve("rounding", "agent"), Rules(), Restrictions(), random=True))
+    settings = {"its coins": 0, "base": 5.0, "depth": 4, "steps": 4}
+    small = Lead(next(dealt("halving:base=5,depth=4,steps=4")), "halving", settings)
+    plan.archive.add(Find(small, share=0.25, error=0.0, episodes=64))
+    for task in plan.enlargements(effort=32 * 15_000):
+        plan.absorb(task, task.run())
+    best = plan.archive.best()
+    assert len(best) <= 15_000
+    assert 5 < best.ratio < rounding_bound(5.357)
 
 
 def test_a_budget_of_decisions_repeats():
