@@ -60,7 +60,7 @@ class Evolution(Learner):
         if self._search.sigma < 1e-6 or self._search.sigma > 1e3:  # stuck, or on a plateau
             self._restart()
         genes = self._search.ask()
-        ratios = self._race([_units(one) for one in genes], deadline)
+        ratios = self._race([_units(one) for one in genes], self._course, deadline)
         if math.inf in ratios:
             return None
         self._search.tell(genes, ratios)
@@ -82,7 +82,7 @@ class Evolution(Learner):
         low, high = (self._guard.low, self._guard.high) if self._guard else (0.0, math.inf)
         factors = list(dict.fromkeys(min(high, max(low, factor)) for factor in _THRESHOLDS))
         starts = [_threshold_units(factor) for factor in factors]
-        best = int(np.argmin(self._race(starts, deadline)))
+        best = int(np.argmin(self._race(starts, self._held_out, deadline)))
         self.threshold = factors[best]
         ratio = self._measure(starts[best])
         self._restart()
@@ -103,11 +103,13 @@ class Evolution(Learner):
         settings["randn"] = lambda *shape: rng.standard_normal(shape)  # type: ignore[assignment]
         self._search = cma.CMAEvolutionStrategy(units.ravel(), _SPREAD, settings)
 
-    def _race(self, candidates: list[NDArray[np.float64]], deadline: float) -> list[float]:
+    def _race(
+        self, candidates: list[NDArray[np.float64]], course: Course, deadline: float
+    ) -> list[float]:
         """Each one's ratio on the same episodes, or infinity if time ran out before it."""
 
         def timely(units: NDArray[np.float64]) -> float:
-            return self._ratio(units, self._course) if time.monotonic() < deadline else math.inf
+            return self._ratio(units, course) if time.monotonic() < deadline else math.inf
 
         return list(self._threads.map(timely, candidates))
 
