@@ -15,11 +15,11 @@ def measure(path: Path, edges: int) -> None:
     lines = (f"n{u:.0f},n{v:.0f},{weight!r}\n" for u, v, weight in random_rows(edges).tolist())
     path.write_text("".join(lines))
     ours, peer = best_of(
-        1, lambda: read_graph(path), lambda: nx.read_weighted_edgelist(path, delimiter=",")
+        3, lambda: read_graph(path), lambda: nx.read_weighted_edgelist(path, delimiter=",")
     )
     graph = read_graph(path)
     solving, both = best_of(
-        2, lambda: arena.optimum(graph), lambda: arena.evaluate("mcgregor", GraphAdversary(graph))
+        3, lambda: arena.optimum(graph), lambda: arena.evaluate("mcgregor", GraphAdversary(graph))
     )
     whole = command("play", "mcgregor", f"{path}:order=random", "--episodes", 1)
     times = (f"{x:.2f}" for x in (ours, peer, solving, both, whole.seconds))
