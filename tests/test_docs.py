@@ -44,7 +44,8 @@ def test_the_links_lead_somewhere(page):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], target
+            plain = (re.sub(r"[^\w -]", "", heading) for heading in headings)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in plain], target
 
 
 @pytest.mark.parametrize("module", WITH_DOCTESTS)
