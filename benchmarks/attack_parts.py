@@ -12,8 +12,7 @@ from attacks import from_nothing
 from measuring import header, row
 
 import arena
-from arena.search.probing import TOWER
-from arena.search.schedule import Search
+from arena.search.approaches import approaches
 
 DECISIONS = 2e6
 #: The name of each case, its agent, and further terms of the attack.
@@ -34,32 +33,23 @@ CASES = [
     ("`greedy`, `tariff` guard", "greedy", {"guard": "tariff"}),
     ("`coin`, unit weights", "coin", {"unit": True}),
 ]
-#: For each column, which approaches are left out.
-WITHOUT = {
-    "all methods": lambda method, origin: False,
-    "no towers": lambda method, origin: origin == TOWER,
-    "no measured steps": lambda method, origin: method == "measure",
-    "no annealing": lambda method, origin: method == "anneal",
-    "no draining": lambda method, origin: method == "drain",
-    "no tuning": lambda method, origin: method == "tune" and origin != TOWER,
-    "no editing": lambda method, origin: method == "edit",
-}
+METHODS = ["towers", "measured steps", "annealing", "draining", "tuning", "editing"]
 
 
 def ratios(index: int) -> list[str]:
-    (_, agent, terms), usual, found = CASES[index], Search._approaches, []
-    for left_out in WITHOUT.values():
+    (_, agent, terms), found = CASES[index], []
+    for left_out in (None, *METHODS):
 
-        def approaches(search, left_out=left_out):
-            return [approach for approach in usual(search) if not left_out(*approach)]
+        def others(*arguments, left_out=left_out):
+            return [x for x in approaches(*arguments) if x.method != left_out]
 
-        with patch.object(Search, "_approaches", approaches), from_nothing():
+        with patch("arena.search.schedule.approaches", others), from_nothing():
             found.append(arena.attack(agent, decisions=DECISIONS, workers=1, **terms))
-    return [found[0].origin, *(f"{one.ratio:,.2f}" for one in found)]
+    return [f"{one.ratio:,.2f}" for one in found]
 
 
 if __name__ == "__main__":
-    header("agent", "came from", *WITHOUT)
+    header("agent", "all methods", *(f"no {method}" for method in METHODS))
     with ProcessPoolExecutor() as pool:
         for (name, _, _), cells in zip(CASES, pool.map(ratios, range(len(CASES))), strict=True):
             row(name, *cells)

@@ -203,7 +203,7 @@ class _AttackRun:
                         return failing
                     if mishaps == _MOST_MISHAPS or self._best is None:
                         return FailingInstance(failed.games[0][0], failed.failure)
-                for best in search.ranked()[:1]:
+                for best in search.found.ranked()[:1]:
                     self._keep(best.candidate)
                     self._tell(f"Searching: about {number_text(best.score)}, {best.edges:,} edges")
         return None

@@ -102,9 +102,9 @@ def deep_attack(
 
     def stalled() -> bool:
         nonlocal score, busy
-        if search.score() > _GAIN * score or not search.surveyed:
-            score, busy = search.score(), search.spent
-            best = search.ranked()[0]
+        if search.found.score() > _GAIN * score or not search.surveyed:
+            score, busy = search.found.score(), search.spent
+            best = search.found.ranked()[0]
             return best.edges > _QUICK_EDGES and _unbounded(search, best)
         patient = search.target.random or search.target.remembers
         return score >= barrier and search.spent > max(2 * busy, patient * ceiling / 2)
@@ -151,9 +151,9 @@ def _attack(
             for failed in tasks:
                 if failed:
                     raise failed
-                if search.ranked() and done():
+                if search.found.ranked() and done():
                     break
-        if not search.ranked():
+        if not search.found.ranked():
             return Finding(cut_short=True)
         last = evaluator(max(rest / 2, decisions - search.spent))
         best = choose(search, last, rest / 2)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice, permutations, product
 from typing import Any, NamedTuple
 
@@ -43,7 +44,7 @@ _SETTLED = 3e-4
 _PLAYS, _LEAST_ROOM = 50, 1024
 #: Shares of a race's effort: no variation starts after the first, and all end at the second.
 _LAST_START, _OVERRUN = 0.6, 1.5
-_LEADERS = 8
+_LEADERS, _PHASES = 8, 6
 _FEATHER, _RISE = 1e-6, 4.0
 
 
@@ -61,11 +62,12 @@ class Plan(NamedTuple):
     fine: bool = False
 
 
-def first_plans(target: AttackTarget) -> list[Plan]:
-    """Those that are tried before any other, the likeliest first."""
+@cache
+def first_plans(random: bool) -> list[Plan]:
+    """Those that are tried on an agent before any other, the likeliest first."""
     chain = refuse("older"), take("newer")
     doubling = take("older", "twin"), refuse("newer")
-    if target.random:
+    if random:
         endings = [*map(_splitting, (0.18, 0.12, 0.24)), (refuse("newer", share=1 / 3),)]
         return [*(Plan((), ending) for ending in endings), Plan(chain), Plan(doubling)]
     plain = take("newer"), refuse("older"), take("older"), refuse("newer")
@@ -208,10 +210,16 @@ class _Race:
             self._found.clear()
 
     def variations(self) -> Iterator[Plan]:
-        """First the best plan measured more finely, and then new ones until it is time to end."""
+        """First the best plans again, and then new ones until it is time to end."""
         rng, tried = self._evaluator.rng, set()
         if self.leaders and not (best := _plan_of(self.leaders[0])).fine:
             yield best._replace(fine=True)
+            # An agent that counts may be weakest at one point of its count, so end at several.
+            for plan in map(
+                _plan_of, self.leaders[: 3 * (self._target.remembers and not self._target.random)]
+            ):
+                for turns in range(1, _PHASES):
+                    yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
         while self._used < _LAST_START and self.leaders:
             parent = self.leaders[(rng.geometric(0.4) - 1) % len(self.leaders)]
             plan = varied(_plan_of(parent), self._target, rng)._replace(fine=False)

@@ -107,6 +107,11 @@ class AttackTarget:
         return len(self.panel.seeds) if self.panel else FEWEST_EPISODES
 
     @property
+    def batch_cost(self) -> int:
+        """What such a look is charged apart from its decisions."""
+        return self.overheads.batch + self.episodes * self.overheads.episode
+
+    @property
     def graphs(self) -> GraphClass:
         return self.rules.graphs
 

@@ -10,6 +10,7 @@ no slack left.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,10 @@ GRIDS = {128: 1e4, 256: 3e5, 512: 3e7}
 #: Every cell of a grid with this many steps is asked about; finer ones, only where it is in doubt.
 _COARSEST = 8
 _MOST_OFFERS = 16
+#: The decisions that it takes to settle one cell for one seed, roughly.
+_CELL = 4
+#: Between neighbours whose thresholds are this close on the grid, there is no step to find.
+_SMOOTH = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +48,27 @@ class AgentModel:
     thresholds: NDArray[np.int16]
 
 
-def learn_model(evaluator: Evaluator, steps: int) -> AgentModel:
+def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> AgentModel:
     """On a geometric grid of weights with this many steps, which is a key of `GRIDS`.
 
     The grid is halved again and again. A new cell's threshold lies between those of its neighbours,
-    which are often equal, so that only a small part of the cells needs any play.
+    which are often equal, so that only a small part of the cells needs any play. If they are so
+    seldom equal that play would pass the `effort`, those that are close are interpolated.
     """
     if tariff := evaluator.target.guards_tariff:
         evaluator.play_instead(Entrant("tariff", "agent", "", Native(TariffAgent(tariff))))
+    most = evaluator.spent + effort
     weights = grid(1, GRIDS[steps], steps)
     seeds, end = evaluator.seeds(BLOCK), len(weights)
     table = np.zeros((len(seeds), end, end + 1), dtype=np.int16)
     single = [0] if evaluator.target.requires("simple") else [0, end]
 
     def fill(a: Ints, b: Ints, low: Ints, high: Ints) -> None:
-        found = _thresholds(
-            evaluator, seeds, weights, a, b, np.minimum(low, high), np.maximum(low, high)
-        )
+        low, high = np.minimum(low, high), np.maximum(low, high)
+        if evaluator.spent + _CELL * (low < high).sum() > most:
+            smooth, middle = high - low <= _SMOOTH, (low + high) // 2
+            low, high = np.where(smooth, middle, low), np.where(smooth, middle, high)
+        found = _thresholds(evaluator, seeds, weights, a, b, low, high)
         table[:, a, b] = found
         table[:, b[b < end], a[b < end]] = found[:, b < end]
 

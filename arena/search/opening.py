@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from arena.scoring.sample import BLOCK
 from arena.search.candidates import CEILING, Candidate, Estimate, Measurement
 from arena.search.evaluator import Evaluator, Panel
 
-_ORIGIN = "small cases"
+SMALL_CASES = "small cases"
 _SHAPES = [
     [(0, 1, 1.0), (1, 2, CEILING)],
     [(0, 1, 1.0), (1, 2, 1 / CEILING)],
@@ -27,8 +27,8 @@ _SHAPES = [
 ]
 _SCALES = [1e9, 1e-9, 1e60, 1e-60]
 _EPISODES = 16
-#: Memory is looked for in this many offers of an instance.
-_MOST_RECALLED = 50
+#: Memory is looked for in this many offers at each end of an instance.
+_MOST_RECALLED = 25
 
 
 def first_edge(evaluator: Evaluator) -> Iterator[Estimate]:
@@ -36,7 +36,7 @@ def first_edge(evaluator: Evaluator) -> Iterator[Estimate]:
     weight = float(np.clip(1.0, *evaluator.target.weights))
     recipe = Recipe((Join(0, 0, Offers(weight, weight)),))
     (measured,) = evaluator.measure([unfold(recipe)], _EPISODES)
-    yield Estimate.of(Candidate(measured.instance, _ORIGIN, recipe=recipe), measured)
+    yield Estimate.of(Candidate(measured.instance, SMALL_CASES, recipe=recipe), measured)
 
 
 def opening(evaluator: Evaluator) -> Iterator[Estimate]:
@@ -54,7 +54,7 @@ def _small_cases(
     fitting = filter(None, map(conform, map(Instance.from_rows, scaled)))
     instances = list({instance.digest: instance for instance in fitting}.values())
     for measured in evaluator.measure(instances, _EPISODES // 2, alone=True):
-        yield Estimate.of(Candidate(measured.instance, _ORIGIN), measured)
+        yield Estimate.of(Candidate(measured.instance, SMALL_CASES), measured)
 
 
 def _classify(evaluator: Evaluator) -> None:
@@ -87,7 +87,7 @@ def _classify(evaluator: Evaluator) -> None:
     note_memory(evaluator, before, seeds)
     if target.takes_unions:
         alone = np.hstack([part.taken for part in before]).mean(axis=0)
-        after = taken([parts * 3], seeds).mean(axis=0)
+        after = taken([parts * (3 if evaluator.target.random else 12)], seeds).mean(axis=0)
         # With coins the two differ by chance, but seldom by four standard errors.
         both = (alone + after) / 2
         noise = 4 * np.sqrt(2 * both * (1 - both) / len(seeds)) * evaluator.target.noisy
@@ -119,14 +119,16 @@ def note_memory(evaluator: Evaluator, played: Sequence[Measurement], seeds: Sequ
     games, expected = [], []
     for measured, row in product(played, range(0, len(seeds), max(1, len(seeds) // 2))):
         instance, held = measured.instance, dict[int, int]()
-        for index, (u, v, _) in enumerate(islice(instance, _MOST_RECALLED)):
+        for index, (u, v, _) in enumerate(instance):
             conflicts = sorted({held[end] for end in (u, v) if end in held})
-            bare = instance.take(np.array([*conflicts, index]))
-            if evaluator.target.allows(bare):
-                games.append((bare, seeds[row]))
-                expected.append(measured.taken[row, index])
+            if not _MOST_RECALLED <= index < len(instance) - _MOST_RECALLED:
+                bare = instance.take(np.array([*conflicts, index]))
+                if evaluator.target.allows(bare):
+                    games.append((bare, seeds[row]))
+                    expected.append(measured.taken[row, index])
             if measured.taken[row, index]:
-                held = {end: edge for end, edge in held.items() if edge not in conflicts}
+                for dropped in conflicts:
+                    del held[instance.u.item(dropped)], held[instance.v.item(dropped)]
                 held[u] = held[v] = index
     for (bare, _), took, taken in zip(games, expected, evaluator.play(games), strict=True):
         if len(taken) != len(bare) - 1 + took:

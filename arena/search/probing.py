@@ -41,9 +41,11 @@ TOWER_RANGES: Ranges = {
 }
 
 _FEATHER = 1e-6
+#: The weight of what an offer meets at its other end.
+_MET = {"nothing": 0.0, "feather": _FEATHER, "twin": 1.0}
 _FIRST_FACTORS = [1 / CEILING, 0.1, 0.5, 1.0, 1.2, 1.5, 1.8, 2.2, 3, 4, 6, 10, 30, 2 * CEILING]
 #: An offer that is taken with chance p is made this many times 1/p.
-_INSISTENCE = 5.0
+_INSISTENCE = 7.0
 
 #: Rising multiples of the held weight, and the chance that an offer of each is accepted.
 Curve = tuple[NDArray[np.float64], NDArray[np.float64]]
@@ -103,7 +105,7 @@ def probe(evaluator: Evaluator, edges: int, effort: float, scale: float) -> Iter
     # Of nothing and a feather, pendants meet what lets them be heavier; pairs, lighter.
     pendant_meets = _better(curves, _always_refused)
     single = _better(curves, lambda curve: 1 / _accepted(curve, 1.0))
-    refused = _always_refused(curves[pendant_meets])
+    refused = _surely_refused(evaluator, pendant_meets, curves[pendant_meets], scale)
     choices = []
     for meets in (single, "twin"):
         curve = curves[meets]
@@ -125,8 +127,10 @@ def probe(evaluator: Evaluator, edges: int, effort: float, scale: float) -> Iter
                 growth = _accepted(curve, 1 - math.exp(-_INSISTENCE / tries))
                 changes = {"tries": tries, "growth": growth, "pendant": safe, "last_pendant": safe}
                 choices += [plain | changes] * (meets != "twin")
-    towers = (tower(target, settings, edges) for settings in choices)
-    yield from hardest(evaluator, list(filter(None, towers)), effort)
+    towers = list(filter(None, (tower(target, settings, edges) for settings in choices)))
+    yield from hardest(evaluator, towers, effort)
+    # A small tower can be tuned in many more tries, and may then do better.
+    yield from hardest(evaluator, sorted(towers, key=lambda x: len(x.instance))[:1], effort / 10)
 
 
 def _better(curves: dict[str, Curve], worth: Callable[[Curve], float]) -> str:
@@ -152,26 +156,19 @@ def _accepted(curve: Curve, chance: float) -> float:
 def _curves(evaluator: Evaluator, effort: float, scale: float) -> dict[str, Curve]:
     """For all that an offer may meet, close in on where the chance leaves 0 and reaches 1."""
     target = evaluator.target
-    others = {"nothing": 0.0, "feather": _FEATHER, "twin": 1.0}
     rounds, episodes = (5, 16) if target.random else (8, 1)
-    # Copies at other scales meet other parts of the weight classes, and are cheaper than episodes.
     copies = int(min(64, max(4, effort / rounds / episodes / 100))) if target.local else 1
-    chances: dict[str, dict[float, float]] = {meets: {} for meets in others}
-    asked = [(meets, factor) for meets in others for factor in _FIRST_FACTORS]
+    chances: dict[str, dict[float, float]] = {meets: {} for meets in _MET}
+    asked = [(meets, factor) for meets in _MET for factor in _FIRST_FACTORS]
     curves: dict[str, Curve] = {}
     end = evaluator.spent + effort
     for done in range(rounds):
         if done >= 3 and evaluator.spent > end:
             break
-        instances = []
-        for meets, factor in asked:
-            rows = [(0, 1, others[meets]), (2, 3, 1.0), (0, 2, factor)][meets == "nothing" :]
-            one = Instance.from_rows([(u, v, weight * scale) for u, v, weight in rows])
-            divisors = np.geomspace(1, 30, copies, endpoint=False)
-            instances.append(side_by_side([replace(one, weight=one.weight / x) for x in divisors]))
-        measured = evaluator.measure(instances, episodes)
-        for (meets, factor), result in zip(asked, measured, strict=True):
-            chances[meets][factor] = result.chance_taken.reshape(copies, -1)[:, -1].mean()
+        for (meets, factor), chance in zip(
+            asked, _chances(evaluator, asked, scale, copies, episodes), strict=True
+        ):
+            chances[meets][factor] = chance
         asked = []
         for meets, known in chances.items():
             factors, rates = np.array(sorted(known.items())).T
@@ -183,3 +180,28 @@ def _curves(evaluator: Evaluator, effort: float, scale: float) -> dict[str, Curv
             for gap in gaps:
                 asked += [(meets, f) for f in np.geomspace(*gap, 12 // len(gaps) + 2)[1:-1]]
     return curves
+
+
+def _chances(
+    evaluator: Evaluator, asked: list[tuple[str, float]], scale: float, copies: int, episodes: int
+) -> list[float]:
+    """That an offer is accepted, for each thing that it meets and each factor.
+
+    Copies at other scales meet other parts of the weight classes, and are cheaper than episodes.
+    """
+    instances, divisors = [], np.geomspace(1, 30, copies, endpoint=False)
+    for meets, factor in asked:
+        rows = [(0, 1, _MET[meets]), (2, 3, 1.0), (0, 2, factor)][meets == "nothing" :]
+        one = Instance.from_rows([(u, v, weight * scale) for u, v, weight in rows])
+        instances.append(side_by_side([replace(one, weight=one.weight / x) for x in divisors]))
+    measured = evaluator.measure(instances, episodes)
+    return [result.chance_taken.reshape(copies, -1)[:, -1].mean() for result in measured]
+
+
+def _surely_refused(evaluator: Evaluator, meets: str, curve: Curve, scale: float) -> float:
+    """A pendant that is taken once in a hundred ruins a tower, and a curve may have missed that."""
+    factors = curve[0][curve[0] <= _always_refused(curve)][-4:]
+    if not (evaluator.target.local and evaluator.target.noisy):
+        return float(factors[-1])
+    chances = _chances(evaluator, [(meets, factor) for factor in factors], scale, 67, 16)
+    return _always_refused((factors, np.array(chances)))

@@ -94,14 +94,15 @@ class Layout(NamedTuple):
 def search_recipes(
     evaluator: Evaluator, model: AgentModel, start: Recipe | None, edges: int, effort: float
 ) -> Iterator[Estimate]:
-    """The result of `anneal_recipe`, as real play scores it."""
+    """The result of `anneal_recipe`, as real play scores it; behind a guard, also with drains."""
     target = evaluator.target
     drains = [(), DRAINS] if target.guards_tariff else [()]
     recipe, worth = anneal_recipe(evaluator, model, start, edges, effort)
-    # A few episodes tell two recipes apart less well than the model does.
-    predicted = {"predicted": (len(model.weights), worth)}
+    described = target.noisy and not target.remembers
+    predicted = {"predicted": (len(model.weights), worth)} if described else {}
     forms = (recipe_candidate(target, recipe._replace(drains=x), RECIPE, predicted) for x in drains)
-    return hardest(evaluator, list(filter(None, forms)), effort / 2)
+    for form in filter(None, forms):
+        yield from hardest(evaluator, [form], effort / 2)
 
 
 def anneal_recipe(
@@ -114,6 +115,8 @@ def anneal_recipe(
         lift = start.lift if start.lift <= 2 or rng.random() < 0.5 else max(start.lift, large)
     elif evaluator.target.requires("bipartite") or edges < 16:
         lift = 1
+    elif evaluator.target.guards_tariff:  # its accounts see through offers that repeat a pair
+        lift = large
     else:
         lift = int(rng.choice([1, 1, 2, large, large]))
     search = _RecipeSearch(evaluator, model, edges, lift)

@@ -26,8 +26,8 @@ from arena.search.evaluator import AgentFailed, AttackTarget, Evaluator, OutOfBu
 #: Given a candidate, the instance that is to stand from now on (it, or a part of it); or None.
 Accept = Callable[[Instance], Instance | None]
 
-#: The part of the ratio that may be given up, and four times as much if scores are noisy.
-_TOLERANCE = 5e-4
+#: The part of the ratio that may be given up, and ten times as much if scores are noisy.
+_TOLERANCE = 1e-4
 _DIGITS = (1, 2, 3, 4, 5, 6, 8, 10)
 #: Up to this many different weights are also simplified one at a time.
 _FEW = 200
@@ -115,7 +115,7 @@ def shrink(evaluator: Evaluator, instance: Instance, episodes: int) -> Instance:
     with suppress(OutOfBudget):
         (current,) = evaluator.measure([instance], episodes, alone=True)
         # How much more of OPT the agent may win; half is kept back for the fine changes.
-        slack = half = _TOLERANCE * (4 if target.noisy else 1) / current.ratio / 2
+        slack = half = _TOLERANCE * (10 if target.noisy else 1) / current.ratio / 2
         accept(current.essence())
         fewest_edges(instance, accept, max(1, math.isqrt(len(instance)) // 4))
         slack += half

@@ -23,7 +23,7 @@ def choose(search: Search, evaluator: Evaluator, effort: float) -> Estimate:
 
     The instances of `found` compete too, as far as the effort covers them.
     """
-    finalists, target = search.finalists(), search.target
+    finalists, target = search.found.finalists(), search.target
     with suppress(OutOfBudget):
         if not (search.finished or search.recipes_only):
             rivals = shipped(evaluator)
@@ -50,13 +50,13 @@ def choose(search: Search, evaluator: Evaluator, effort: float) -> Estimate:
 
 
 def looks_unbounded(search: Search, instance: Instance, ratio: float) -> bool:
-    """Whether the search reached its ceiling, or the instance's ratio grows with its length.
+    """Whether the ratio is at the search's ceiling, or grows with the instance's length.
 
     `ratio` should be from many episodes. The search's few may all have missed a rare good one.
     """
     if search.target.proved < np.inf:
         return False
-    if search.ranked()[0].ratio == CEILING:
+    if max(ratio, search.found.ranked()[0].ratio) >= CEILING:
         return ratio > CEILING / 4
     growths = [growth for edges, growth in _GROWTHS if len(instance) >= edges]
     if ratio < _HIGH or not growths:
@@ -66,7 +66,7 @@ def looks_unbounded(search: Search, instance: Instance, ratio: float) -> bool:
         ends = [instance.take(np.arange(edges)), instance.take(np.arange(-edges, 0))]
         ends = list(filter(search.target.allows, ends))
         measured = Evaluator(search.target, 0).measure(ends, FEWEST_EPISODES, alone=True)
-        return max([search.score(edges), *(end.ratio for end in measured)])
+        return max([search.found.score(edges), *(end.ratio for end in measured)])
 
     try:
         quarter, sixteenth = best_within(len(instance) // 4), best_within(len(instance) // 16)

@@ -22,10 +22,10 @@ from arena.policy import Policy
 from arena.referee.pool import process_pool
 from arena.referee.rules import Rules
 from arena.search.budgeted import find_instance, find_recipe
-from arena.search.trees import first_shapes, harder_shapes
 from arena.training import genes as kinds
 from arena.training.episodes import as_entrant, pool_ratio, refereed
 from arena.training.learner import Learner, OutOfTime, TrainingGoal, check_time, new_search
+from arena.training.trees import first_shapes, harder_shapes
 
 _POPULATION, _GENERATIONS = 12, 8
 #: A generation plays the pool's hardest instances, and some others at random.

@@ -37,7 +37,7 @@ def test_padding_moves_a_global_memory_to_and_fro(evaluator_for, suite):
     evaluator = evaluator_for(suite.Thermostat(), max_edges=700)
     up, down = Padding("star", 12, 1e-6, 4.0), Padding("star", 12, 1e-6)
     plan = Plan((up, CHAIN[0], down, CHAIN[1]), (up, refuse("older"), refuse("newer")))
-    assert plan in first_plans(evaluator.target)
+    assert plan in first_plans(random=False)
     # No threshold from 1.3 to 2.3 is above 6.94 if it stands still.
     assert best_of(evaluator, [plan]).ratio > 7.5
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import arena
-from arena.search.trees import TreeShape, first_shapes, harder_shapes
+from arena.training.trees import TreeShape, first_shapes, harder_shapes
 
 
 def ratio(agent, instance):
