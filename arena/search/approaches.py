@@ -15,8 +15,8 @@ import numpy as np
 
 from arena.datafiles.recipes import count_edges
 from arena.scoring.sample import BLOCK
-from arena.search.candidates import Candidate, Estimate
-from arena.search.cycles import CYCLE, Plan, effort_for, first_plans, leading, race
+from arena.search.candidates import HIGH, Candidate, Estimate
+from arena.search.cycles import CYCLE, Plan, effort_for, first_plans, leading, plan_of, race
 from arena.search.editing import edit
 from arena.search.evaluator import FEWEST_EPISODES, AttackTarget, Evaluator
 from arena.search.model import GRIDS, AgentModel, learn_model
@@ -183,21 +183,21 @@ class MeasuredSteps(Approach):
         super().__init__(origin, found, rng)
         self._races = self._raced = 0
         self._leaders: list[Estimate] = []
+        self._raced_alone: set[Plan] = set()
 
     def suits(self, target: AttackTarget) -> bool:
         return not target.graphs.unit
 
     def claim(self, target: AttackTarget) -> float:
-        if not target.remembers:
-            return 0.25 if target.random else 2.0
-        return 0.5 if target.noisy else _MADE_FOR_IT
+        if _can_be_measured(target):
+            return _MADE_FOR_IT if self._waiting(target) else 2.0
+        return 0.5 if target.random else 2.0
 
     def least_effort(self, target: AttackTarget) -> float:
         return effort_for(target, _racers(target))
 
     def priority(self, target: AttackTarget, spent: float, most: float) -> float:
-        paired = self._races % 2 and self.claim(target) == _MADE_FOR_IT
-        if paired and most > 2 * self.least_effort(target):
+        if self._races % 2 and _can_be_measured(target) and most > 2 * self.least_effort(target):
             return math.inf  # a race is long, so two workers get one each
         return super().priority(target, spent, most)
 
@@ -208,6 +208,12 @@ class MeasuredSteps(Approach):
         racers = _racers(target)
         while racers > 3 and effort_for(target, racers) > effort:
             racers -= 1
+        high = {plan_of(one) for one in self._leaders[:1] if one.ratio > HIGH}
+        if plans := list(
+            high - self._raced_alone
+        ):  # it may have no bound, and alone it gets further
+            self._raced_alone |= high
+            return partial(race, plans=plans, leaders=[], effort=effort)
         plans = self._waiting(target)[:racers]
         self._races, self._raced = self._races + 1, self._raced + len(plans)
         return partial(race, plans=plans, leaders=self._leaders, effort=effort)
@@ -218,11 +224,16 @@ class MeasuredSteps(Approach):
 
     def _promise(self, target: AttackTarget) -> float:
         """A plan that has yet to race may do well where all the others did badly."""
-        hopeful = self.claim(target) == _MADE_FOR_IT and self._waiting(target)
+        hopeful = _can_be_measured(target) and self._waiting(target)
         return 1.0 if hopeful else super()._promise(target)
 
     def _waiting(self, target: AttackTarget) -> list[Plan]:
         return first_plans(target.random)[self._raced :]
+
+
+def _can_be_measured(target: AttackTarget) -> bool:
+    """Whether it has the memory that measured steps are for, and no noise to blur them."""
+    return target.remembers and not target.noisy
 
 
 def _racers(target: AttackTarget) -> int:

@@ -17,6 +17,8 @@ from arena.scoring.sample import ratio_of, standard_error
 
 #: The search looks for no ratio beyond this one, and takes it as a sign that there is no bound.
 CEILING = 1e6
+#: No lower ratio looks unbounded.
+HIGH = 20
 
 
 @dataclass(frozen=True, eq=False)

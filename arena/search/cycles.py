@@ -16,7 +16,7 @@ import numpy as np
 
 from arena.game.players import Game
 from arena.scoring.sample import BLOCK
-from arena.search.candidates import CEILING, Candidate, Estimate, Measurement
+from arena.search.candidates import CEILING, HIGH, Candidate, Estimate, Measurement
 from arena.search.climbing import hardest
 from arena.search.evaluator import CANDIDATE_COST, AttackTarget, Evaluator
 from arena.search.opening import note_memory
@@ -36,8 +36,9 @@ from arena.search.steps import (
 CYCLE = "measured steps"
 #: The steps of a plan when it is first closed, and when a patient one may first be given up.
 _FIRST, _PATIENT = 6, 60
-#: Up to this many steps are all measured. Later ones mostly repeat the last measured turn.
-_MEASURED = 96
+#: Up to this many steps are all measured. Later ones mostly repeat the last measured turn, or go on
+#: with this share of its change if that is as large as linear growth needs.
+_MEASURED, _CAUTION = 96, 0.9
 #: A gain of less than this part of the ratio is not worth twice the length.
 _SETTLED = 3e-4
 #: A race can afford to play its longest instance this many times, or else so many edges.
@@ -70,10 +71,34 @@ def first_plans(random: bool) -> list[Plan]:
     if random:
         endings = [*map(_splitting, (0.18, 0.12, 0.24)), (refuse("newer", share=1 / 3),)]
         return [*(Plan((), ending) for ending in endings), Plan(chain), Plan(doubling)]
+    # The second needs only the newest vertex, and the third gives a path: so any class has one.
+    likeliest = chain, (refuse("newer"), take("newer")), (take("newer"),), doubling
     plain = take("newer"), refuse("older"), take("older"), refuse("newer")
     short = [cycle for size in (1, 2, 3) for cycle in product(plain, repeat=size)]
     short = [cycle for cycle in short if len(cycle) == 1 or len(set(cycle)) > 1]
-    # At one vertex, refusals; and apart from the rest, preemptions, refusals and free edges.
+    scaled = [Plan(chain, scale=scale) for scale in (1e-9, 1e9)]
+    # A weakness may show only after a while, when a short instance would have been given up.
+    patient = [Plan(cycle, least=_PATIENT) for cycle in short[:16]]
+    plans = *map(Plan, likeliest), *_insisting(), *map(Plan, short), *_padded(), *scaled, *patient
+    return list(dict.fromkeys(plans))
+
+
+def _insisting() -> list[Plan]:
+    """A refusal may move a threshold, so these offer again: at one vertex, or on one pair."""
+    onward, parallel = take("newer"), take("older", "newer")
+    plans = [Plan((refuse("older", "refused"),), least=_PATIENT), Plan((refuse("older"), parallel))]
+    for again in ("leaf", "refused"):
+        older, newer = ((refuse(end), *[refuse(end, again)] * 5) for end in ("older", "newer"))
+        plans += [
+            Plan((*older, onward), older + newer),
+            Plan((*older, *newer, take("newer", again)), older + newer),
+            Plan((older[0], newer[0], take("newer", again))),
+        ]
+    return [*plans, Plan((parallel, refuse("older"), onward))]
+
+
+def _padded() -> list[Plan]:
+    """Chains with refusals at a vertex; or with preemptions, refusals and free edges elsewhere."""
     near = [
         Padding(place, times, factor)
         for place in ("leaf", "newer", "older")
@@ -81,18 +106,14 @@ def first_plans(random: bool) -> list[Plan]:
     ]
     rising, flat = Padding("star", 12, _FEATHER, _RISE), Padding("star", 12, _FEATHER)
     far = [rising, flat, Padding("apart", 12, _FEATHER), Padding("hub", 12, 0.01)]
+    chain = older, onward = refuse("older"), take("newer")
     last = Plan(chain).ending
-    # The second needs only the newest vertex, and the third gives a path: so any class has one.
-    cycles: list[tuple[Move, ...]] = [chain, (refuse("newer"), take("newer")), (take("newer"),)]
-    cycles += [doubling, (chain[0], near[0], chain[1]), *short]
-    padded = [Plan((chain[0], pad, chain[1])) for pad in near[1:] + far]
-    padded += [Plan((pad, *chain), (pad, *last)) for pad in near[3:] + far]
-    padded += [Plan((a, chain[0], b, chain[1]), (a, *last)) for a, b in permutations(far[:3], 2)]
-    late = [Plan(chain, opening=(Padding("apart", times, _FEATHER),)) for times in (30, 300)]
-    scaled = [Plan(chain, scale=scale) for scale in (1e-9, 1e9)]
-    # A weakness may show only after a while, when a short instance would have been given up.
-    patient = [Plan(cycle, least=_PATIENT) for cycle in short[:16]]
-    return [*map(Plan, dict.fromkeys(cycles)), *padded, *late, *scaled, *patient]
+    return [
+        *(Plan((older, pad, onward)) for pad in near + far),
+        *(Plan((pad, *chain), (pad, *last)) for pad in near[3:] + far),
+        *(Plan((a, older, b, onward), (a, *last)) for a, b in permutations(far[:3], 2)),
+        *(Plan(chain, opening=(Padding("apart", times, _FEATHER),)) for times in (30, 300)),
+    ]
 
 
 def _splitting(share: float) -> tuple[Move, ...]:
@@ -115,7 +136,9 @@ def varied(plan: Plan, target: AttackTarget, rng: np.random.Generator) -> Plan:
         plan = plan._replace(scale=10.0 ** rng.uniform(-12, 12))
     elif kind < 0.1:
         moves = moves[at:] + moves[:at]
-    elif kind < 0.25:
+    elif kind < 0.17 and at < len(moves):
+        moves[at:at] = [moves[at]] * int(8 ** rng.random())
+    elif kind < 0.27:
         moves.insert(at, (plan.cycle + plan.ending)[rng.integers(len(plan.cycle + plan.ending))])
     elif kind < 0.45 or at == len(moves):
         moves.insert(at, _any_move(target, rng))
@@ -127,8 +150,8 @@ def varied(plan: Plan, target: AttackTarget, rng: np.random.Generator) -> Plan:
     return varied(plan, target, rng) if rng.random() < 0.25 else plan
 
 
-_STARTS: tuple[Spot, ...] = (*("older", "newer") * 4, "left", "hub")
-_ENDS: tuple[Spot, ...] = (*("leaf",) * 8, "older", "newer", "left", "hub", "twin")
+_STARTS: tuple[Spot, ...] = (*("older", "newer") * 4, "left", "refused", "hub")
+_ENDS: tuple[Spot, ...] = (*("leaf",) * 8, "older", "newer", "left", "refused", "hub", "twin")
 _PADDED = "leaf", "older", "newer", "hub", "star", "apart"
 
 
@@ -212,17 +235,17 @@ class _Race:
     def variations(self) -> Iterator[Plan]:
         """First the best plans again, and then new ones until it is time to end."""
         rng, tried = self._evaluator.rng, set()
-        if self.leaders and not (best := _plan_of(self.leaders[0])).fine:
+        if self.leaders and not (best := plan_of(self.leaders[0])).fine:
             yield best._replace(fine=True)
             # An agent that counts may be weakest at one point of its count, so end at several.
             for plan in map(
-                _plan_of, self.leaders[: 3 * (self._target.remembers and not self._target.random)]
+                plan_of, self.leaders[: 3 * (self._target.remembers and not self._target.random)]
             ):
                 for turns in range(1, _PHASES):
                     yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
         while self._used < _LAST_START and self.leaders:
             parent = self.leaders[(rng.geometric(0.4) - 1) % len(self.leaders)]
-            plan = varied(_plan_of(parent), self._target, rng)._replace(fine=False)
+            plan = varied(plan_of(parent), self._target, rng)._replace(fine=False)
             self._evaluator.charge(CANDIDATE_COST)
             if plan not in tried:
                 tried.add(plan)
@@ -260,15 +283,18 @@ class _Race:
         room = min(self._target.max_edges, affordable) - edges_after(plan.ending, 0)
         doubles = any(isinstance(move, Step) and move.end == "twin" for move in plan.cycle)
         turns, ratios = 0, [1.0, 1.0]
+        factors, measured_at = np.zeros(len(plan.cycle)), 0
         goal = 1 if self._target.random else max(1, _FIRST // len(plan.cycle))
         while True:
             while turns < goal and builder.has_room(plan.cycle, room):
-                tolerance = self._tolerance(plan, turns)
+                tolerance, last = self._tolerance(plan, turns), factors
                 factors = yield from builder.measure(plan.cycle, "cycle", tolerance)
                 turns += 1
+                drift, measured_at = (factors - last) / (turns - measured_at), turns
                 if turns * len(plan.cycle) >= _MEASURED:
+                    drift *= _CAUTION * (abs(drift) > factors / turns / 4)
                     most = min(turns // 4, goal - turns)
-                    turns += yield from builder.repeat(plan.cycle, factors, most, room)
+                    turns += yield from builder.repeat(plan.cycle, factors, drift, most, room)
             ratios.append((yield from self._close(builder.fork(), plan, turns)))
             grows = builder.has_room(plan.cycle, room)
             if not (grows and self._promising(plan, turns * len(plan.cycle), ratios)):
@@ -300,7 +326,7 @@ class _Race:
             return False
         hope = now * (now / before) ** (3 if steps < _MEASURED else 1)
         undamped = now - before > 0.9 * (before - earlier)
-        return hope >= self._best or (undamped and self._best < 20)
+        return hope >= self._best or (undamped and self._best < HIGH)
 
 
 def leading(found: Sequence[Estimate]) -> list[Estimate]:
@@ -308,7 +334,7 @@ def leading(found: Sequence[Estimate]) -> list[Estimate]:
     leaders: list[Estimate] = []
     for one in sorted(found, key=lambda one: -one.merit):
         alike = (
-            _plan_of(one) == _plan_of(other) or abs(one.ratio / other.ratio - 1) < 3e-3
+            plan_of(one) == plan_of(other) or abs(one.ratio / other.ratio - 1) < 3e-3
             for other in leaders
         )
         if len(leaders) < _LEADERS and not any(alike):
@@ -316,6 +342,6 @@ def leading(found: Sequence[Estimate]) -> list[Estimate]:
     return leaders
 
 
-def _plan_of(found: Estimate) -> Plan:
+def plan_of(found: Estimate) -> Plan:
     plan: Plan = found.candidate.settings["plan"]
     return plan

@@ -26,11 +26,14 @@ from arena.search.candidates import CEILING, Measurement
 from arena.search.evaluator import AttackTarget, Panel
 
 T = TypeVar("T")
+Factors = NDArray[np.float64]
 Asking = Generator[list[Game], list[NDArray[np.int32]], T]
 
-#: The two ends of the edge that was last taken; the end that its predecessor left behind; a vertex
-#: that stays the same throughout; a new one; and the step's start in a copy of all that was built.
-Spot = Literal["older", "newer", "left", "hub", "leaf", "twin"]
+#: The two ends of the edge that was last taken; the end that its predecessor left behind; the far
+#: end of the edge that was last refused; a vertex that stays the same throughout; a new one; and
+#: the step's start in a copy of all that was built.
+Spot = Literal["older", "newer", "left", "refused", "hub", "leaf", "twin"]
+_PLACES = "older", "newer", "left", "refused", "hub", "leaf"
 
 #: A threshold is looked for within this logarithm of the last weight that was taken.
 _REACH = math.log(10 * CEILING)
@@ -118,9 +121,9 @@ class Builder:
         self._target, self._panel, self._width = target, panel, width
         self.edges: list[tuple[int, int, float]] = []
         self._graph = GrowingGraph(target.graphs) if target.graphs else None
-        self._places: dict[str, int] = {"older": 0, "newer": 1, "left": 2, "hub": 3, "leaf": 4}
+        self._places: dict[str, int] = {place: vertex for vertex, place in enumerate(_PLACES)}
         self._lightest, self._heaviest = target.weights
-        self._vertices, self.weight = 5, self._clipped(scale)
+        self._vertices, self.weight = len(_PLACES), self._clipped(scale)
         self._guesses: dict[object, _Guess] = {}
         self._add(0, 1, self.weight)
 
@@ -145,7 +148,7 @@ class Builder:
         taken = yield [(instance, seed) for seed in self._panel.seeds]
         return Measurement.of(instance, taken, self._panel.chances)
 
-    def measure(self, moves: Sequence[Move], name: str, tolerance: float) -> Asking[list[float]]:
+    def measure(self, moves: Sequence[Move], name: str, tolerance: float) -> Asking[Factors]:
         """Make the moves, each to within this part of its threshold, and return their factors.
 
         A factor is a weight over the last that was taken. They are expected to be much like those
@@ -154,26 +157,27 @@ class Builder:
         factors = []
         for index, move in enumerate(moves):
             factors.append((yield from self._measure(move, (name, index), tolerance)))
-        return factors
+        return np.array(factors)
 
     def repeat(
-        self, moves: Sequence[Move], factors: list[float], most: int, edges: float
+        self, moves: Sequence[Move], factors: Factors, drift: Factors, most: int, edges: float
     ) -> Asking[int]:
         """Make its last moves again without asking, at most so many times, and say how many.
 
-        One replay shows for how long the agent answers them as it did before.
+        Each time the factors change by the `drift`. One replay shows for how long the agent
+        answers as it did before.
         """
         trial, ends = self.fork(), [len(self.edges)]
         while len(ends) <= most and trial.has_room(moves, edges):
-            trial._make_all(moves, factors)
+            trial._make_all(moves, factors + len(ends) * drift)
             ends.append(len(trial.edges))
         if not ends[1:]:
             return 0
         taken, size = (yield from trial.play()).taken, ends[1] - ends[0]
         turns = [taken[:, end - size : end] for end in ends]
         alike = list(takewhile(partial(np.array_equal, turns[0]), turns[1:]))
-        for _ in alike:
-            self._make_all(moves, factors)
+        for turn in range(len(alike)):
+            self._make_all(moves, factors + (turn + 1) * drift)
         return len(alike)
 
     def _measure(self, move: Move, key: object, tolerance: float) -> Asking[float]:
@@ -193,8 +197,8 @@ class Builder:
         self._join(move, ends, factor * move.stretch)
         return factor * move.stretch
 
-    def _make_all(self, moves: Sequence[Move], factors: list[float]) -> None:
-        for move, factor in zip(moves, factors, strict=True):
+    def _make_all(self, moves: Sequence[Move], factors: Factors) -> None:
+        for move, factor in zip(moves, factors.tolist(), strict=True):
             if isinstance(move, Padding):
                 self._pad(move)
             elif ends := self._ends(move):
@@ -235,6 +239,8 @@ class Builder:
             places["left"] = left[-1] if left else places["left"]
             places["older"], places["newer"] = start, sum(ends) - start
             self.weight = self.edges[-1][2]
+        else:
+            places["refused"] = sum(ends) - start
         if step.end == "leaf":
             places["leaf"] = self._new()
 

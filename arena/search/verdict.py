@@ -6,16 +6,16 @@ import numpy as np
 
 from arena.game import Instance
 from arena.scoring.sample import BLOCK
-from arena.search.candidates import CEILING, Estimate
+from arena.search.candidates import CEILING, HIGH, Estimate
 from arena.search.climbing import episodes_for, hardest
 from arena.search.evaluator import FEWEST_EPISODES, AgentFailed, Evaluator, OutOfBudget
 from arena.search.schedule import Search
 from arena.search.tuning import shipped
 
 _FINALISTS = 3
-#: No lower ratio looks unbounded. Above it, each pair is a number of edges, and the factor that
-#: four times the edges must bring from there on. Linear growth brings nearly 4.
-_HIGH, _GROWTHS = 20, ((150, 3.0), (1000, 1.25))
+#: Each pair is a number of edges, and the factor that four times the edges must bring from there
+#: on, for a ratio to look unbounded. Linear growth brings nearly 4.
+_GROWTHS = (150, 3.0), (1000, 1.25)
 
 
 def choose(search: Search, evaluator: Evaluator, effort: float) -> Estimate:
@@ -59,7 +59,7 @@ def looks_unbounded(search: Search, instance: Instance, ratio: float) -> bool:
     if max(ratio, search.found.ranked()[0].ratio) >= CEILING:
         return ratio > CEILING / 4
     growths = [growth for edges, growth in _GROWTHS if len(instance) >= edges]
-    if ratio < _HIGH or not growths:
+    if ratio < HIGH or not growths:
         return False
 
     def best_within(edges: int) -> float:

@@ -61,7 +61,7 @@ def test_a_turn_is_repeated_only_while_the_agent_answers_alike(evaluator_for):
     evaluator = evaluator_for(lambda o: o.weight > (2 if o.cost < 100 else 3) * o.cost)
     builder, cycle = builder_for(evaluator), [take("newer")]
     factors, _ = answered(evaluator, builder.measure(cycle, "", 1e-6))
-    assert answered(evaluator, builder.repeat(cycle, factors, 20, math.inf)) == (6, 1)
+    assert answered(evaluator, builder.repeat(cycle, factors, 0 * factors, 20, math.inf)) == (6, 1)
     assert builder.weight == pytest.approx(128, 1e-4)
 
 
