@@ -1,4 +1,4 @@
-"""The worst instances that long searches have found against the built-in randomized agents.
+"""The worst instances that long searches have found against the built-in agents.
 
 Each is a recipe or a short list of edges in `recipes/`, whose first lines say how it was found.
 """
@@ -12,7 +12,9 @@ from arena import Adversary
 from arena.datafiles.recipes import read_recipe, unfold
 from arena.game import Instance
 
-Victim = Literal["tariff", "ensemble", "rounding", "rounding3", "guarded", "guarded-small"]
+Victim = Literal[
+    "tariff", "ensemble", "rounding", "rounding3", "guarded", "guarded-small", "learned"
+]
 
 
 class Found(Adversary):
