@@ -25,12 +25,14 @@ CASES = [
     ("`Jitter`", suite.Jitter(), {}),
     ("`Jitter:once=true`", suite.Jitter(once=True), {}),
     ("`EitherRule`", suite.EitherRule(), {}),
+    ("`Wary`", suite.Wary(), {}),
     ("`Heaviest`", suite.Heaviest(), {}),
     ("`Remembering`", suite.Remembering(), {}),
     ("`Degrees`", memory_suite.Degrees(), {}),
     ("`ensemble`", "ensemble", {}),
     ("`learned-guarded`", "learned-guarded", {}),
     ("`greedy`, `tariff` guard", "greedy", {"guard": "tariff"}),
+    ("`learned`, `tariff` guard", "learned", {"guard": "tariff"}),
     ("`coin`, unit weights", "coin", {"unit": True}),
 ]
 METHODS = ["towers", "measured steps", "annealing", "draining", "tuning", "editing"]

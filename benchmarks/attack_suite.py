@@ -133,3 +133,16 @@ class Remembering(Agent):
         for end in ends:
             self.refused[end] = max(self.refused.get(end, 0.0), offer.weight)
         return False
+
+
+class Wary(Classes):
+    """Rounding, but it asks for four times the cost while most offers are light for the graph."""
+
+    def reset(self, rng):
+        super().reset(rng)
+        self.light = self.heaviest = 0.0
+
+    def decide(self, offer):
+        self.heaviest = max(self.heaviest, offer.weight)
+        self.light += ((offer.weight < self.heaviest / 5) - self.light) / 8
+        return super().decide(offer) and (self.light < 0.5 or offer.weight > 4 * offer.cost)

@@ -87,9 +87,12 @@ class Approach(ABC):
         return max(self.least_effort(target), _TASK_SHARE * spent)
 
     def priority(self, target: AttackTarget, spent: float, most: float) -> float:
-        """Its claim for each decision. A first task may be cut down to the `most` that is left."""
+        """Its claim for each decision.
+
+        Without noise, a first task is of use even if it is cut down to the `most` that is left.
+        """
         effort = self.next_effort(target, spent)
-        cost = self.given + effort if self.given else min(effort, most)
+        cost = self.given + effort if self.given or target.noisy else min(effort, most)
         return self.claim(target) * self._promise(target) / cost
 
     def surveyed(self, target: AttackTarget) -> bool:
@@ -302,14 +305,11 @@ def _learn(evaluator: Evaluator, steps: int, effort: float) -> Iterator[AgentMod
     yield learn_model(evaluator, steps, effort)
 
 
-class Draining(Approach):
+class Draining(_BuildsRecipes):
     method = "draining"
 
     def suits(self, target: AttackTarget) -> bool:
-        return target.takes_recipes and target.remembers and not target.local
-
-    def least_effort(self, target: AttackTarget) -> float:
-        return 500_000
+        return super().suits(target) and target.remembers and not target.local
 
     def task(self, target: AttackTarget, effort: float) -> SearchTask:
         edges, found = self._edges(target, effort), self._found

@@ -122,12 +122,16 @@ class _Tuner:
         self._too_large: list[ParameterValues] = []
 
     def propose(self, parent: Measured | None) -> Iterator[Candidate | None]:
+        """With no parent, first its usual settings, with each switch turned, and a small size."""
         if parent is None:
             parameters = parameters_of(self._cls).items()
             given = {key: p.default for key, p in parameters if p.default not in (p.empty, None)}
             fresh = self._fresh()
-            kept = [key for key in fresh if key in given and key not in self._counts]
-            yield from self.candidates(fresh | {key: given[key] for key in kept})
+            usual = fresh | {key: given[key] for key in fresh if key in given}
+            switches = [key for key in self.ranges if isinstance(usual[key], bool)]
+            for changes in ({}, *({key: not usual[key]} for key in switches)):
+                yield from self.candidates(usual | changes)
+            yield from self.candidates(usual | {key: fresh[key] for key in self._counts})
         while True:
             varied = parent and _varied(self._evaluator, parent[0].settings, self.ranges)
             yield from self.candidates(varied or self._fresh())
