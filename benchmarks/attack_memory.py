@@ -1,5 +1,7 @@
 """What a board's attacks find against deterministic agents with memory. It takes ten minutes.
 
+The agents are trusted, which is quicker than the sandbox and gives the same attack.
+
 The peer is a search that may copy the agent, which no attack on a black box can. It repeats every
 cycle of up to three plain steps for 60 edges, and keeps the best.
 """
@@ -17,6 +19,7 @@ from arena.game import Matching
 AGENTS = [
     *("Duals", "CarefulDuals", "Grudge", "Regret", "Degrees", "Sunk", "RunningMean", "Thermostat"),
     *("HalfDuals", "Depth", "ThirdTime", "Alternating", "Fading", "Cooling"),
+    *("Seniority", "Debt", "LopsidedDuals", "Streak", "Record", "Inherited"),
 ]
 #: Whether the edge is to be taken, and whether it starts at the newer end of the last one taken.
 STEPS = list(itertools.product((False, True), repeat=2))
@@ -51,7 +54,7 @@ if __name__ == "__main__":
     cycles = [cycle for size in (1, 2, 3) for cycle in itertools.product(STEPS, repeat=size)]
     for name in AGENTS:
         board = {"agents": f"{suite.__file__}::{name}", "adversaries": "chain", "attack": 3e5}
-        (found,) = arena.run(board).agents
+        (found,) = arena.run(board, trust=True).agents
         known = max(ratio_of_cycle(getattr(suite, name)(), cycle) for cycle in cycles)
         shown = f"{found.ratio:.4g}" + ", looks unbounded" * found.unbounded
         row(f"`{name}`", shown, f"{known:.4g}")

@@ -114,9 +114,6 @@ class Thermostat(Notebook):
         self.level += bool(offer.conflicts) if accepted else -1
 
 
-# The attack was not tuned on the agents from here to `PlainEnsemble`.
-
-
 class HalfDuals(Notebook):
     """Shares each accepted edge between its ends, and also pays for a part of each refusal."""
 
@@ -176,6 +173,75 @@ class Cooling(Notebook):
 
     def threshold(self, offer, noted):
         return (1.3 + 0.7 / (1 + self.seen / 100)) * offer.cost
+
+
+# The attack was not tuned on the agents from here to `PlainEnsemble`.
+
+
+class Seniority(Notebook):
+    """Asks more for an edge the longer it has held it."""
+
+    def threshold(self, offer, noted):
+        return sum(e.weight * (2.4 - 1.1 / (1 + self.seen - self.at[e.u])) for e in offer.conflicts)
+
+    def note(self, offer, accepted):
+        for end in offer[:2] if accepted else ():
+            self.at[end] = self.seen
+
+
+class Debt(Notebook):
+    """A new edge must also pay back a share of all the weight that has been dropped."""
+
+    def threshold(self, offer, noted):
+        return 1.35 * offer.cost + min(0.3 * self.level, offer.cost)
+
+    def note(self, offer, accepted):
+        self.level += accepted * offer.cost
+
+
+class LopsidedDuals(Notebook):
+    """Duals, of which the end that has more gets the greater part."""
+
+    def threshold(self, offer, noted):
+        return max(1.4 * noted, 1.2 * offer.cost)
+
+    def note(self, offer, accepted):
+        poorer, richer = sorted(offer[:2], key=self.at.__getitem__)
+        excess = accepted * (offer.weight - self.at[poorer] - self.at[richer])
+        self.at[poorer] += excess / 2
+        self.at[richer] += excess
+
+
+class Streak(Notebook):
+    """Its factor falls with each refusal in a row, and is back at 2.1 after an acceptance."""
+
+    def threshold(self, offer, noted):
+        return max(1.35, 2.1 - 0.15 * self.level) * offer.cost
+
+    def note(self, offer, accepted):
+        self.level = 0 if accepted else self.level + 1
+
+
+class Record(Notebook):
+    """Takes a record weight at a low factor, and any other at a high one."""
+
+    def threshold(self, offer, noted):
+        return min(2.3 * offer.cost, max(1.45 * offer.cost, 1.25 * self.level))
+
+    def note(self, offer, accepted):
+        self.level = max(self.level, offer.weight)
+
+
+class Inherited(Notebook):
+    """Each held edge carries a value: a mix of its weight and of the values that it replaced."""
+
+    def threshold(self, offer, noted):
+        return 1.9 * sum(self.at[edge.u] for edge in offer.conflicts)
+
+    def note(self, offer, accepted):
+        if accepted:
+            replaced = sum(self.at[edge.u] for edge in offer.conflicts)
+            self.at[offer.u] = self.at[offer.v] = 0.6 * offer.weight + 0.5 * replaced
 
 
 class PlainEnsemble(Agent):

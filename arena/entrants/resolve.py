@@ -187,8 +187,8 @@ def _with_companions(path: Path, hidden: Collection[Path]) -> tuple[Files, str]:
         for name in imported_names(waiting.pop()):
             helper = path.with_name(f"{name}.py")
             if helper.name not in files and helper.is_file() and helper.resolve() not in hidden:
-                files |= read_files(path.parent, [helper])
-                waiting.append(code_of(helper.name, helper.read_bytes()))
+                files |= (read := read_files(path.parent, [helper]))
+                waiting += [code_of(helper.name, content) for content, _ in read.values()]
     return files, main
 
 

@@ -208,15 +208,14 @@ class MeasuredSteps(Approach):
         return self.tried and not (target.remembers and self._waiting(target))
 
     def task(self, target: AttackTarget, effort: float) -> SearchTask:
+        # A high ratio may have no bound, and a plan gets further when it has a race to itself.
+        high = {plan_of(one) for one in self._leaders[:1] if one.ratio > HIGH}
+        if alone := list(high - self._raced_alone):
+            self._raced_alone |= high
+            return partial(race, plans=alone, leaders=[], effort=effort)
         racers = _racers(target)
         while racers > 3 and effort_for(target, racers) > effort:
             racers -= 1
-        high = {plan_of(one) for one in self._leaders[:1] if one.ratio > HIGH}
-        if plans := list(
-            high - self._raced_alone
-        ):  # it may have no bound, and alone it gets further
-            self._raced_alone |= high
-            return partial(race, plans=plans, leaders=[], effort=effort)
         plans = self._waiting(target)[:racers]
         self._races, self._raced = self._races + 1, self._raced + len(plans)
         return partial(race, plans=plans, leaders=self._leaders, effort=effort)

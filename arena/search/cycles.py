@@ -45,7 +45,7 @@ _SETTLED = 3e-4
 _PLAYS, _LEAST_ROOM = 50, 1024
 #: Shares of a race's effort: no variation starts after the first, and all end at the second.
 _LAST_START, _OVERRUN = 0.6, 1.5
-_LEADERS, _PHASES = 8, 6
+_LEADERS, _PHASES = 8, (1, 2, 3, 4, 5)
 _FEATHER, _RISE = 1e-6, 4.0
 
 
@@ -238,11 +238,9 @@ class _Race:
         if self.leaders and not (best := plan_of(self.leaders[0])).fine:
             yield best._replace(fine=True)
             # An agent that counts may be weakest at one point of its count, so end at several.
-            for plan in map(
-                plan_of, self.leaders[: 3 * (self._target.remembers and not self._target.random)]
-            ):
-                for turns in range(1, _PHASES):
-                    yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
+            counts = self._target.remembers and not self._target.random
+            for plan, turns in product(map(plan_of, self.leaders[:3]), _PHASES * counts):
+                yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
         while self._used < _LAST_START and self.leaders:
             parent = self.leaders[(rng.geometric(0.4) - 1) % len(self.leaders)]
             plan = varied(plan_of(parent), self._target, rng)._replace(fine=False)
