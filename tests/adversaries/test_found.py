@@ -28,3 +28,11 @@ def test_a_recipe_takes_its_agent_this_near_to_its_proof(name, agent, share):
     cell = arena.evaluate(agent, f"found:against={name}", episodes=12)
     assert share * arena.prove(agent).proved < cell.ratio
     assert cell.low < arena.prove(agent).proved
+
+
+def test_the_falling_path_leaves_learned_with_its_last_edge():
+    path = Found("learned").edges(None)
+    alternate = path.weight[::2].sum()
+    ratio = arena.evaluate("learned", "found:against=learned").ratio
+    assert ratio == pytest.approx(alternate / path.weight[-1])
+    assert ratio > 1e6

@@ -63,3 +63,22 @@ def test_any_plan_scores_what_is_said_within_the_class(evaluator_for, graphs):
     assert all(evaluator.target.allows(one.candidate.instance) for one in found)
     best = leading(found)[0]
     assert best.ratio == pytest.approx(arena.evaluate("mcgregor", best.candidate.instance).ratio)
+
+
+def test_offers_on_one_pair_raise_a_threshold_further_than_offers_to_new_leaves(
+    evaluator_for, suite
+):
+    # Each refusal adds a fifth of itself at either end, so the limit is 1.5 / (1 - ends / 5).
+    for again, ends in (("leaf", 1), ("refused", 2)):
+        plan = Plan((), (refuse("older"), *[refuse("older", again)] * 20), fine=True)
+        best = best_of(evaluator_for(suite.Grudge()), [plan])
+        assert best.ratio == pytest.approx(1.5 / (1 - ends / 5), 1e-4)
+
+
+@pytest.mark.slow
+def test_linear_growth_is_followed_without_measuring_each_step(evaluator_for, suite):
+    evaluator = evaluator_for(suite.Fading(), max_edges=800)
+    best = best_of(evaluator, [Plan((refuse("older", "refused"),))])
+    # Its threshold rises by 1.3 / 2 with each refusal, and measuring each would replay it all.
+    assert best.edges == 800 and 0.4 * 800 < best.ratio < 0.65 * 800
+    assert evaluator.spent < 800**2

@@ -54,3 +54,11 @@ def test_a_tariff_is_pushed_past_what_a_tower_gets(suite, evaluator_for, classes
     evaluator = evaluator_for(agent, random=True)
     (found,) = search_recipes(evaluator, learn_model(evaluator, 128), None, 1000, 400_000)
     assert 3.8 < arena.evaluate(agent, found.candidate.instance, episodes=128).ratio < 5.2
+
+
+@pytest.mark.slow
+def test_a_smooth_threshold_is_interpolated_to_keep_within_the_effort(evaluator_for):
+    frugal, thorough = (evaluator_for("mcgregor") for _ in range(2))
+    rough, whole = learn_model(frugal, 256, 30_000), learn_model(thorough, 256)
+    assert frugal.spent < 0.6 * thorough.spent
+    assert abs(rough.thresholds - whole.thresholds).max() <= 2

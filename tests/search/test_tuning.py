@@ -2,7 +2,7 @@ import pytest
 
 import arena
 from arena.datafiles.recipes import read_recipe, unfold
-from arena.search.candidates import Candidate
+from arena.search.candidates import CEILING, Candidate
 from arena.search.tuning import tune, tune_drains
 from arena_adversaries.found import Found
 
@@ -23,3 +23,9 @@ def test_a_drain_takes_the_slack_from_a_guarded_agent(evaluator_for):
         arena.evaluate(agent, x.instance, episodes=32) for x in (start, found.candidate)
     )
     assert after.low > before.high
+
+
+def test_a_glance_at_an_adversary_turns_each_of_its_switches(evaluator_for):
+    # Only a falling spike hurts an agent that takes everything.
+    *_, found = tune(evaluator_for("coin:p=1"), "spike", None, 40, 1000)
+    assert found.candidate.settings["falling"] and found.ratio == CEILING
