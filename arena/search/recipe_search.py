@@ -115,7 +115,7 @@ def anneal_recipe(
         lift = start.lift if start.lift <= 2 or rng.random() < 0.5 else max(start.lift, large)
     elif evaluator.target.requires("bipartite") or edges < 16:
         lift = 1
-    elif evaluator.target.guards_tariff:  # its accounts see through offers that repeat a pair
+    elif evaluator.target.guards_tariff:  # in play, a small lift hurts a guarded agent far less
         lift = large
     else:
         lift = int(rng.choice([1, 1, 2, large, large]))
