@@ -161,7 +161,7 @@ class Towers(_BuildsRecipes):
         """A small budget goes furthest on one tower, unless it meets memory and many outcomes."""
         if target.episodes > FEWEST_EPISODES and target.remembers:
             return 0.1
-        return 0.5 if self.given else math.inf
+        return 1.0 if self.given else math.inf
 
     def task(self, target: AttackTarget, effort: float) -> SearchTask:
         scale = 10.0 ** self._rng.integers(-12, 13) if self._fruitless % 2 else 1.0
@@ -243,10 +243,10 @@ def _racers(target: AttackTarget) -> int:
 
 
 class Annealing(_BuildsRecipes):
-    """It learns a model first, and a finer one once it has had far more than that will cost."""
+    """It learns a model first, and a better one once it has had twice what that will cost."""
 
     method = "annealing"
-    patience = math.inf  # it gains by restarts, of which most fail
+    patience = 8.0  # it gains by restarts, of which most fail
 
     def __init__(self, origin: str, found: Shortlist, rng: np.random.Generator) -> None:
         super().__init__(origin, found, rng)
@@ -265,7 +265,7 @@ class Annealing(_BuildsRecipes):
         return super().least_effort(target) * (_SWELLING if target.guards_tariff else 1)
 
     def next_effort(self, target: AttackTarget, spent: float) -> float:
-        return super().next_effort(target, spent) if self._model else self._model_cost(target)
+        return self._model_cost(target) if self._due(target) else super().next_effort(target, spent)
 
     def priority(self, target: AttackTarget, spent: float, most: float) -> float:
         if self._model is None and (self._learning or self._model_cost(target) > most):
@@ -273,10 +273,11 @@ class Annealing(_BuildsRecipes):
         return super().priority(target, spent, most)
 
     def task(self, target: AttackTarget, effort: float) -> SearchTask:
-        cost = self._model_cost(target)
-        if self._model is None or (not self._learning and self.given > 3 * cost):
+        if self._due(target) and effort >= self._model_cost(target):
             self._learning = True
-            return partial(_learn, steps=self._next_grid(), effort=max(1.25 * cost, self.given))
+            most = math.inf if self._model else 1.25 * effort
+            return partial(_learn, steps=self._next_grid(), effort=most)
+        assert self._model
         edges = self._edges(target, effort, _PLAYS_OF_A_RECIPE)
         edges = max(4, edges // _SWELLING) if target.guards_tariff else edges
         best = self._own()
@@ -290,14 +291,20 @@ class Annealing(_BuildsRecipes):
         else:
             super().absorb(found, whole)
 
+    def _due(self, target: AttackTarget) -> bool:
+        return not (self._model and (self._learning or self.given < 2 * self._model_cost(target)))
+
     def _next_grid(self) -> int:
-        return 2 * (len(self._model.weights) - 2) if self._model else min(GRIDS)
+        if self._model is None:
+            return min(GRIDS)
+        return (len(self._model.weights) - 2) * (1 if self._model.rough else 2)
 
     def _model_cost(self, target: AttackTarget) -> float:
         """Roughly that of the next model, which is infinite if there is no finer one."""
-        seeds, steps = len(target.panel.seeds) if target.panel else BLOCK, self._next_grid()
-        cost = (200 + 40 * seeds) * steps + 20 * target.batch_cost
-        return cost if steps in GRIDS else math.inf
+        if self._model:
+            return 4 * self._model.effort if self._next_grid() in GRIDS else math.inf
+        seeds = len(target.panel.seeds) if target.panel else BLOCK
+        return (200 + 40 * seeds) * min(GRIDS) + 20 * target.batch_cost
 
 
 def _learn(evaluator: Evaluator, steps: int, effort: float) -> Iterator[AgentModel]:

@@ -41,7 +41,7 @@ CANDIDATE_COST, LIVE_COST = 30, 5
 #: Blocks of stratified seeds are slow to find, so the search draws from this many.
 _BLOCKS = 48
 #: A shift has about as many outcomes as there are edges, so longer instances are sampled.
-_MOST_AT_ONCE = 1500
+_MOST_AT_ONCE = 10_000
 #: Episodes for a first look at a candidate, and for measuring thresholds, if scores are noisy.
 FEWEST_EPISODES, _PANEL = 8, 16
 

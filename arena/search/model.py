@@ -46,6 +46,9 @@ class AgentModel:
 
     weights: NDArray[np.float64]
     thresholds: NDArray[np.int16]
+    #: The decisions that it took, and whether that was too few to play every cell in doubt.
+    effort: float
+    rough: bool
 
 
 def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> AgentModel:
@@ -57,15 +60,17 @@ def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> A
     """
     if tariff := evaluator.target.guards_tariff:
         evaluator.play_instead(Entrant("tariff", "agent", "", Native(TariffAgent(tariff))))
-    most = evaluator.spent + effort
+    start, rough = evaluator.spent, False
     weights = grid(1, GRIDS[steps], steps)
     seeds, end = evaluator.seeds(BLOCK), len(weights)
     table = np.zeros((len(seeds), end, end + 1), dtype=np.int16)
     single = [0] if evaluator.target.requires("simple") else [0, end]
 
     def fill(a: Ints, b: Ints, low: Ints, high: Ints) -> None:
+        nonlocal rough
         low, high = np.minimum(low, high), np.maximum(low, high)
-        if evaluator.spent + _CELL * (low < high).sum() > most:
+        if evaluator.spent - start + _CELL * (low < high).sum() > effort:
+            rough = True
             smooth, middle = high - low <= _SMOOTH, (low + high) // 2
             low, high = np.where(smooth, middle, low), np.where(smooth, middle, high)
         found = _thresholds(evaluator, seeds, weights, a, b, low, high)
@@ -90,7 +95,7 @@ def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> A
         low = np.maximum(table[:, a - stride, b], table[:, a, b - stride])
         fill(a, b, low, np.minimum(table[:, a + stride, b], table[:, a, b + stride]))
         known = np.arange(1, end, stride)
-    return AgentModel(weights, table)
+    return AgentModel(weights, table, evaluator.spent - start, rough)
 
 
 def _thresholds(

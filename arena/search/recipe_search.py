@@ -99,7 +99,7 @@ def search_recipes(
     drains = [(), DRAINS] if target.guards_tariff else [()]
     recipe, worth = anneal_recipe(evaluator, model, start, edges, effort)
     described = target.noisy and not target.remembers
-    predicted = {"predicted": (len(model.weights), worth)} if described else {}
+    predicted = {"predicted": (model.effort, worth)} if described else {}
     forms = (recipe_candidate(target, recipe._replace(drains=x), RECIPE, predicted) for x in drains)
     for form in filter(None, forms):
         yield from hardest(evaluator, [form], effort / 2)

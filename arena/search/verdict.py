@@ -12,7 +12,7 @@ from arena.search.evaluator import FEWEST_EPISODES, AgentFailed, Evaluator, OutO
 from arena.search.schedule import Search
 from arena.search.tuning import shipped
 
-_FINALISTS = 3
+_FINALISTS, _HOPEFULS = 3, 3
 #: Each pair is a number of edges, and the factor that four times the edges must bring from there
 #: on, for a ratio to look unbounded. Linear growth brings nearly 4.
 _GROWTHS = (150, 3.0), (1000, 1.25)
@@ -23,29 +23,30 @@ def choose(search: Search, evaluator: Evaluator, effort: float) -> Estimate:
 
     The instances of `found` compete too, as far as the effort covers them.
     """
-    finalists, target = search.found.finalists(), search.target
+    finalists, target = search.found.ranked(), search.target
     with suppress(OutOfBudget):
         if not (search.finished or search.recipes_only):
             rivals = shipped(evaluator)
             costs = np.cumsum([len(one.instance) for one in rivals]) * 3 * target.episodes
             finalists += hardest(evaluator, rivals[: int((costs <= effort).sum())], effort / 2)
-    finalists = sorted(finalists, key=lambda one: -one.merit)[:_FINALISTS]
+    # A large instance has had few episodes, so its score may be far below its ratio.
+    finalists.sort(key=lambda one: -one.merit)
+    finalists[_FINALISTS:] = sorted(finalists[_FINALISTS:], key=lambda one: one.share)[:_HOPEFULS]
     with suppress(OutOfBudget):
-        exact = [
-            Estimate.of(one.candidate, measured)
-            for one in finalists
-            if target.noisy and (measured := evaluator.exactly(one.candidate.instance))
-        ]
-        if len(exact) == len(finalists):
-            return max(exact, key=lambda one: one.merit)
-    finalists = [one for one in finalists if one.ratio > 0.9 * finalists[0].score]
+        for index, one in enumerate(finalists * target.noisy):
+            if measured := evaluator.exactly(one.candidate.instance):
+                finalists[index] = Estimate.of(one.candidate, measured)
+    best = max(finalists, key=lambda one: one.merit)
+    finalists = [one for one in finalists if one.ratio > 0.9 * best.score]
+    sampled = [one for one in finalists if one.episodes > 1]
     with suppress(OutOfBudget):
-        if target.noisy and finalists[1:]:
+        if sampled and finalists[1:]:
             left = effort - evaluator.spent
-            episodes = episodes_for([one.candidate for one in finalists], left, 32 * BLOCK)
-            again = evaluator.measure([one.candidate.instance for one in finalists], episodes, True)
-            pairs = zip(finalists, again, strict=True)
-            finalists = [one.pooled(Estimate.of(one.candidate, new)) for one, new in pairs]
+            episodes = episodes_for([one.candidate for one in sampled], left, 32 * BLOCK)
+            again = evaluator.measure([one.candidate.instance for one in sampled], episodes, True)
+            pairs = zip(sampled, again, strict=True)
+            finalists = [one for one in finalists if one.episodes == 1]
+            finalists += [one.pooled(Estimate.of(one.candidate, new)) for one, new in pairs]
     return max(finalists, key=lambda one: one.merit)
 
 
