@@ -1,4 +1,4 @@
-"""What a board's attacks find against deterministic agents with memory. It takes ten minutes.
+"""What a board's attacks find against deterministic agents with memory. It takes 20 minutes.
 
 The agents are trusted, which is quicker than the sandbox and gives the same attack.
 

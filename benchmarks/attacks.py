@@ -1,4 +1,4 @@
-"""What `arena attack` finds from nothing, beside what is known. It takes about half an hour.
+"""What `arena attack` finds from nothing, beside what is known. It takes about 15 minutes.
 
 python benchmarks/attacks.py [--only rounding]
 """

@@ -29,6 +29,13 @@ _THINNINGS = (0, 0.1, 0.5, 4)
 _SEEDS_PER_DECISION = 80
 
 
+class Prediction(NamedTuple):
+    """A recipe's worth against one model, which is known by the effort that it took."""
+
+    model: float
+    worth: float
+
+
 class Pattern(NamedTuple):
     """Steps that repeat, each time `rise` higher. The root's last offer is `last` above the top.
 
@@ -99,7 +106,7 @@ def search_recipes(
     drains = [(), DRAINS] if target.guards_tariff else [()]
     recipe, worth = anneal_recipe(evaluator, model, start, edges, effort)
     described = target.noisy and not target.remembers
-    predicted = {"predicted": (model.effort, worth)} if described else {}
+    predicted = {"predicted": Prediction(model.effort, worth)} if described else {}
     forms = (recipe_candidate(target, recipe._replace(drains=x), RECIPE, predicted) for x in drains)
     for form in filter(None, forms):
         yield from hardest(evaluator, [form], effort / 2)

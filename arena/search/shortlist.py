@@ -9,12 +9,13 @@ class Shortlist:
     """The best instance of each origin and size, as it was built and as it was edited."""
 
     def __init__(self) -> None:
-        self._estimates: dict[tuple[str, bool, int], Estimate] = {}
+        self._estimates: dict[tuple[str, bool, float], Estimate] = {}
 
     def add(self, new: Estimate) -> None:
         # A few episodes tell two candidates apart less well than a true model of the agent does.
+        # So each model keeps the one that it `predicted` to be best, whatever its size.
         predicted = new.candidate.settings.get("predicted")
-        key = *_kind(new), -1 if predicted else (new.edges - 1).bit_length()
+        key = *_kind(new), -predicted.model if predicted else (new.edges - 1).bit_length()
         old = self._estimates.get(key)
         if old and old.candidate.instance.digest == new.candidate.instance.digest:
             self._estimates[key] = old.pooled(new)
