@@ -15,7 +15,7 @@ class Spike(Adversary):
     Rising ruins agents that seldom preempt; falling ruins those that preempt blindly.
     """
 
-    ranges = {"length": (2, 256), "factor": (1.0, 16.0), "falling": [False, True]}
+    ranges = {"length": (2, 200), "factor": (1.0, 16.0), "falling": [False, True]}
 
     def __init__(self, length: int = 32, factor: float = 2.0, falling: bool = False) -> None:
         at_least(1, length=length, factor=factor)
