@@ -238,9 +238,9 @@ class _Race:
         if self.leaders and not (best := plan_of(self.leaders[0])).fine:
             yield best._replace(fine=True)
             # An agent that counts may be weakest at one point of its count, so end at several.
-            counts = self._target.remembers and not self._target.random
-            for plan, turns in product(map(plan_of, self.leaders[:3]), _PHASES * counts):
-                yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
+            if self._target.remembers and not self._target.random:
+                for plan, turns in product(map(plan_of, self.leaders[:3]), _PHASES):
+                    yield plan._replace(opening=plan.opening + turns * plan.cycle, fine=False)
         while self._used < _LAST_START and self.leaders:
             parent = self.leaders[(rng.geometric(0.4) - 1) % len(self.leaders)]
             plan = varied(plan_of(parent), self._target, rng)._replace(fine=False)

@@ -33,8 +33,8 @@ def choose(search: Search, evaluator: Evaluator, effort: float) -> Estimate:
     finalists.sort(key=lambda one: -one.merit)
     finalists[_FINALISTS:] = sorted(finalists[_FINALISTS:], key=lambda one: one.share)[:_HOPEFULS]
     with suppress(OutOfBudget):
-        for index, one in enumerate(finalists * target.noisy):
-            if measured := evaluator.exactly(one.candidate.instance):
+        for index, one in enumerate(finalists):
+            if target.noisy and (measured := evaluator.exactly(one.candidate.instance)):
                 finalists[index] = Estimate.of(one.candidate, measured)
     best = max(finalists, key=lambda one: one.merit)
     finalists = [one for one in finalists if one.ratio > 0.9 * best.score]
