@@ -84,11 +84,16 @@ def play_fixed(
 
 
 def _weight_kept(instance: Instance, taken: NDArray[np.int32]) -> float:
-    """An edge is held at the end if it was the last to be taken at both its ends."""
+    return math.fsum(instance.weight[taken[still_held(instance, taken)]].data)
+
+
+def still_held(instance: Instance, taken: NDArray[np.int32]) -> NDArray[np.bool_]:
+    """For each edge that was taken, whether it was the last to be taken at both its ends."""
     u, v, last = instance.u[taken], instance.v[taken], np.zeros(instance.vertices, np.int32)
     np.maximum.at(last, u, taken)
     np.maximum.at(last, v, taken)
-    return math.fsum(instance.weight[taken[(last[u] == taken) & (last[v] == taken)]].data)
+    held: NDArray[np.bool_] = (last[u] == taken) & (last[v] == taken)
+    return held
 
 
 def shared_edges(instance: Instance) -> list[Edge]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from arena.datafiles.recipes import Recipe
 from arena.game import Instance
+from arena.game.episode import still_held
 from arena.offline import solve
 from arena.scoring.sample import ratio_of, standard_error
 
@@ -56,12 +57,8 @@ class Measurement:
         """From the edges that were taken in each episode."""
         taken, kept = np.zeros((2, len(episodes), len(instance)), dtype=np.bool_)
         for row, edges in enumerate(episodes):
-            u, v = instance.u[edges], instance.v[edges]
-            last = np.zeros(instance.vertices, dtype=np.int32)
-            np.maximum.at(last, u, edges)
-            np.maximum.at(last, v, edges)
             taken[row, edges] = True
-            kept[row, edges] = (last[u] == edges) & (last[v] == edges)
+            kept[row, edges] = still_held(instance, edges)
         return cls(instance, taken, kept, chances)
 
     @cached_property
