@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from arena.support.errors import ArenaError
+from arena.support.interrupts import heeding_interrupts
 
 _HELP = ["-h", "--help"]
 _COMMANDS = {
@@ -21,7 +22,7 @@ _COMMANDS = {
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 on success, 1 if an entrant or a claim failed, and 2 on a user's mistake."""
+    """Exit with 0, or 1 if an entrant or a claim failed, 2 on a mistake, and 130 on Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may be in any alphabet
@@ -29,7 +30,10 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(notices)
     log.setLevel(logging.INFO)
     try:
-        _application()(arguments, prog_name="arena")
+        with heeding_interrupts():
+            _application()(arguments, prog_name="arena")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except (ArenaError, OSError) as error:
         from arena.report.terminal import say
 

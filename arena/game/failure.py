@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from arena.game.instance import IllegalEdge
 from arena.game.roles import Role
+from arena.support.interrupts import raise_if_interrupted
 
 if TYPE_CHECKING:
     from arena.game.episode import Episode
@@ -60,8 +61,7 @@ class Failure(Exception):
         """The failure that an exception from an entrant's code amounts to."""
         if isinstance(error, Failure):
             return error
-        if isinstance(error, KeyboardInterrupt):
-            raise error
+        raise_if_interrupted(error)
         if isinstance(error, IllegalEdge):
             return cls(role, "invalid", str(error))
         report = traceback.TracebackException.from_exception(error)
