@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from arena.support.errors import ArenaError
+from arena.support.interrupts import deaf_to_interrupts, sparing_locks
 
 T = TypeVar("T")
 
@@ -62,14 +63,15 @@ def separate_processes(workers: int) -> Iterator[Executor]:
             workers, initializer=_start, initargs=given, env=_WORKER_ENVIRONMENT
         )
         try:
-            with _deaf_to_interrupts():  # which the workers inherit, from their first instruction
+            with deaf_to_interrupts():  # which the workers inherit, from their first instruction
                 pool.submit(int)
-            yield pool
+            with sparing_locks():
+                yield pool
         except loky.BrokenProcessPool as error:
             cause = "it ran out of memory, or trusted code ended it; try fewer workers, or no trust"
             raise ArenaError(f"a worker process died: {cause}") from error
         finally:
-            with _deaf_to_interrupts():
+            with deaf_to_interrupts():
                 pool.shutdown(kill_workers=True)
 
 
@@ -81,18 +83,6 @@ class _Inline(Executor):
         except Exception as error:
             future.set_exception(error)
         return future
-
-
-@contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
 
 
 def _start(parent: int, scratch: str, spare_core: bool) -> None:

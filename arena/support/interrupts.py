@@ -7,13 +7,14 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
-from typing import TypeVar
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from types import FrameType
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 #: Work on fewer edges is over before anyone could wait for it.
 _BRIEF = 30_000
-#: Long enough for a finalizer that dropped an interrupt to be over.
+#: An interrupt that came at a bad moment comes again after this long.
 _SECONDS_TO_REPEAT = 0.05
 
 
@@ -66,7 +67,7 @@ def heeding_interrupts() -> Iterator[None]:
 
     def on_dropped(dropped: "sys.UnraisableHookArgs") -> None:
         if isinstance(dropped.exc_value, KeyboardInterrupt):
-            threading.Timer(_SECONDS_TO_REPEAT, _interrupt).start()
+            _repeat()
         else:
             usual(dropped)
 
@@ -80,8 +81,48 @@ def heeding_interrupts() -> Iterator[None]:
         sys.unraisablehook = usual
 
 
-def _interrupt() -> None:
-    if sys.platform == "win32":
-        signal.raise_signal(signal.SIGINT)
-    else:  # only a signal to the main thread ends a call that it is blocked in
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+def deaf_to_interrupts() -> AbstractContextManager[None]:
+    return _handled_by(signal.SIG_IGN)
+
+
+@contextmanager
+def sparing_locks() -> Iterator[None]:
+    """Put Ctrl-C off, once, if it comes while a `with` block is being entered or left.
+
+    The locks of futures and queues would stay held, and the threads behind them wait for ever.
+    """
+    usual, put_off = signal.getsignal(signal.SIGINT), False
+
+    def on_interrupt(number: int, frame: FrameType | None) -> None:
+        nonlocal put_off
+        assert callable(usual)
+        if put_off or not frame or frame.f_code.co_name not in ("__enter__", "__exit__"):
+            usual(number, frame)
+        else:
+            put_off = True
+            _repeat()
+
+    with _handled_by(on_interrupt) if callable(usual) else nullcontext():
+        yield
+
+
+@contextmanager
+def _handled_by(handler: Any) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _repeat() -> None:
+    def interrupt() -> None:
+        if sys.platform == "win32":
+            signal.raise_signal(signal.SIGINT)
+        else:  # only a signal to the main thread ends a call that it is blocked in
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+    threading.Timer(_SECONDS_TO_REPEAT, interrupt).start()

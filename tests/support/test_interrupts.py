@@ -1,10 +1,14 @@
 """Ctrl-C at the moments where Python puts another error in its place, or drops it."""
 
+import signal
 import sys
+import threading
+import time
 
 import pytest
 
 import arena
+from arena.referee.pool import separate_processes
 
 BOARD = "agents: [greedy, mine.py]\nadversaries: trap\n"
 HEAD = "import signal, time\npress = lambda *_: signal.raise_signal(signal.SIGINT)\n"
@@ -55,3 +59,18 @@ def test_an_error_that_is_its_own_cause_is_an_ordinary_failure():
         raise error from error
 
     assert "round and round" in arena.evaluate(decide, "trap").message
+
+
+def test_it_leaves_no_lock_held_while_there_are_workers():
+    class Pressed(threading.Condition):
+        def __exit__(self, *error):
+            signal.raise_signal(signal.SIGINT)
+            super().__exit__(*error)
+
+    lock, handler = threading.Lock(), signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt), separate_processes(1):
+        with Pressed(lock):
+            pass
+        time.sleep(60)
+    assert not lock.locked()
+    assert signal.getsignal(signal.SIGINT) is handler
