@@ -79,11 +79,11 @@ def play_fixed(
             at[u] = at[v] = edge if edges else new(Edge, edge)
             taken.append(index)
     indices = np.array(taken, dtype=np.int32)
-    alg = weight_held(at) if len(taken) < _MANY_TAKEN else _weight_kept(instance, indices)
+    alg = weight_held(at) if len(taken) < _MANY_TAKEN else weight_kept(instance, indices)
     return Episode(instance, indices, alg)
 
 
-def _weight_kept(instance: Instance, taken: NDArray[np.int32]) -> float:
+def weight_kept(instance: Instance, taken: NDArray[np.int32]) -> float:
     return math.fsum(instance.weight[taken[still_held(instance, taken)]].data)
 
 

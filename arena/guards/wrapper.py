@@ -48,10 +48,7 @@ class GuardedPlayer(AgentPlayer):
     def enforcer(self, seed: Seed) -> Enforcer:
         """That of the episode with this seed. What it changes is counted in `overruled`."""
         assert self.guard is not None
-        if isinstance(seed, Script):
-            return Enforcer(self.guard, ScriptedGenerator(seed), self._count_change)
-        self.random |= self.guard.random
-        return Enforcer(self.guard, np.random.default_rng(seed), self._count_change)
+        return Enforcer(self.guard, self._guard_coins(seed), self._count_change)
 
     def guarded(self, decide: Decide, seed: Seed) -> Decide:
         """The decisions that stand in the episode with this seed."""
@@ -59,6 +56,12 @@ class GuardedPlayer(AgentPlayer):
             return decide
         ruling = self.enforcer(seed).ruling
         return lambda offer: ruling(offer, decide(offer))
+
+    def _guard_coins(self, seed: Seed) -> np.random.Generator:
+        if isinstance(seed, Script):
+            return ScriptedGenerator(seed)
+        self.random |= bool(self.guard and self.guard.random)
+        return np.random.default_rng(seed)
 
     def _count_change(self) -> None:
         self.overruled += 1

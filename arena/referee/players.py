@@ -1,6 +1,6 @@
 """Choose where an entrant runs, and play those that run in the referee's own process."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
@@ -12,14 +12,14 @@ from arena.entrants.inputs import watching_reads
 from arena.game import AdaptiveAdversary, Instance
 from arena.game.coins import Coins, GlobalCoins, OwnCoins, borrowed_globals
 from arena.game.draws import MAX_OUTCOMES, Script, Seed, unlisted
-from arena.game.episode import Decide, LiveEdges
+from arena.game.episode import Decide, Episode, LiveEdges, weight_kept
 from arena.game.failure import Failure, blame
 from arena.game.instance import MAX_EDGES
 from arena.game.networks import fixed_first_weights, seeded_by_a_model
 from arena.game.outcomes import Outcomes, PlaysEveryShift, every_matching, shift_ranges
-from arena.game.players import AdversaryPlayer, Player, Profile
+from arena.game.players import AdversaryPlayer, Game, Player, Profile
 from arena.game.roles import Role
-from arena.guards import GuardedPlayer, PriceGuard
+from arena.guards import GuardCarrier, GuardedPlayer, PriceGuard
 from arena.isolation.limits import check_edges
 from arena.referee.rules import Rules
 from arena.tariffs.weights import WeightClasses
@@ -31,7 +31,9 @@ def agent_player(agent: Entrant, rules: Rules) -> GuardedPlayer:
     if isinstance(form, Failure):
         raise form
     player: GuardedPlayer
-    if isinstance(form, Native) or (isinstance(form, Code) and rules.trust):
+    if isinstance(form, Native) and form.vetted and _is_plain_network(form.build()):
+        player = NetworkAgent(form)
+    elif isinstance(form, Native) or (isinstance(form, Code) and rules.trust):
         player = LocalAgent(form)
     else:
         from arena.isolation.programs import ProgramAgent
@@ -122,8 +124,7 @@ class LocalAgent(_LocalPlayer, GuardedPlayer):
                 report = partial(self.on_draw, seed)
                 decide = coins.reporting(decide, report, lambda: bool(shared and shared.used))
             yield self.guarded(decide, seed)
-            if self.guard and self.guard.random and coins.used:
-                self.one_coin = False
+            self._note_second_coin(coins)
 
     def outcomes_at_once(self, instance: Instance, preemption: bool) -> Outcomes | None:
         if self.guard:
@@ -142,6 +143,47 @@ class LocalAgent(_LocalPlayer, GuardedPlayer):
             raise unlisted()
         scripts, lengths = shift_ranges(prices.changes(instance.weight))
         return dict(zip(scripts, lengths.tolist(), strict=True))
+
+    def _note_second_coin(self, coins: Coins) -> None:
+        if self.guard and self.guard.random and coins.used:
+            self.one_coin = False
+
+
+class NetworkAgent(LocalAgent):
+    """A `Policy`. Once it has played enough, compiled code plays its episodes whole, and alike."""
+
+    _interpreted = 0
+
+    def play(
+        self, games: Iterable[Game], preemption: bool, together: bool = False
+    ) -> Iterator[Episode]:
+        from arena.policy.batch_play import decisions, is_worth_it
+
+        left = iter(games)
+
+        def first_games() -> Iterator[Game]:
+            while not is_worth_it(self._interpreted) and (game := next(left, None)):
+                self._interpreted += len(game[0])
+                yield game
+
+        yield from super().play(first_games(), preemption)
+        for instance, seed in left:
+            with self._fresh(self.own_seed(seed)) as (policy, coins, _):
+                shift = self._guard_coins(seed).random()
+                coin = coins.rng.random() if policy.uses_coin else 0.0
+                taken, changed = decisions(policy, self.guard, instance, (shift, coin), preemption)
+                self._note_second_coin(coins)
+            self.overruled += changed
+            yield Episode(instance, taken, weight_kept(instance, taken))
+
+
+def _is_plain_network(agent: object) -> bool:
+    if not isinstance(agent, GuardCarrier) or agent.guard:
+        return False
+    from arena.policy import Policy  # only now, as it imports Gymnasium
+
+    rule = "reset", "decide", "_answer"
+    return all(getattr(type(agent), name) is getattr(Policy, name) for name in rule)
 
 
 class LocalAdversary(_LocalPlayer, AdversaryPlayer):
