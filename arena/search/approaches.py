@@ -243,7 +243,7 @@ def _racers(target: AttackTarget) -> int:
 
 
 class Annealing(_BuildsRecipes):
-    """It learns a model first, and a better one once it has had twice what that will cost."""
+    """It learns a model first, and a better one soon: that gains more than restarts do."""
 
     method = "annealing"
     patience = 8.0  # it gains by restarts, of which most fail
@@ -287,12 +287,12 @@ class Annealing(_BuildsRecipes):
 
     def absorb(self, found: list[Found], whole: bool) -> None:
         if found and isinstance(found[0], AgentModel):
-            self._model, self._learning = found[0], False
+            self._model, self._learning, self._fruitless = found[0], False, 0
         else:
             super().absorb(found, whole)
 
     def _due(self, target: AttackTarget) -> bool:
-        return not (self._model and (self._learning or self.given < 2 * self._model_cost(target)))
+        return not (self._model and (self._learning or self.given < self._model_cost(target)))
 
     def _next_grid(self) -> int:
         if self._model is None:
@@ -302,7 +302,8 @@ class Annealing(_BuildsRecipes):
     def _model_cost(self, target: AttackTarget) -> float:
         """Roughly that of the next model, which is infinite if there is no finer one."""
         if self._model:
-            return 4 * self._model.effort if self._next_grid() in GRIDS else math.inf
+            growth = 4 if self._model.rough else 2
+            return growth * self._model.effort if self._next_grid() in GRIDS else math.inf
         seeds = len(target.panel.seeds) if target.panel else BLOCK
         return (200 + 40 * seeds) * min(GRIDS) + 20 * target.batch_cost
 

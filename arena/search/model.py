@@ -57,6 +57,9 @@ def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> A
     The grid is halved again and again. A new cell's threshold lies between those of its neighbours,
     which are often equal, so that only a small part of the cells needs any play. If they are so
     seldom equal that play would pass the `effort`, those that are close are interpolated.
+
+    Often only the ratios of weights matter. For each seed where the first halving bears that out,
+    two conflicts are asked about only with the lighter one at 1, and the rest is scaled from there.
     """
     if tariff := evaluator.target.guards_tariff:
         evaluator.play_instead(Entrant("tariff", "agent", "", Native(TariffAgent(tariff))))
@@ -65,10 +68,16 @@ def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> A
     seeds, end = evaluator.seeds(BLOCK), len(weights)
     table = np.zeros((len(seeds), end, end + 1), dtype=np.int16)
     single = [0] if evaluator.target.requires("simple") else [0, end]
+    scale_free = np.zeros((len(seeds), 1), np.bool_)
+
+    def scaled(a: Ints, b: Ints) -> Ints:
+        return np.minimum(end, table[:, 1 + abs(a - b), 1] + np.minimum(a, b) - 1)
 
     def fill(a: Ints, b: Ints, low: Ints, high: Ints) -> None:
         nonlocal rough
         low, high = np.minimum(low, high), np.maximum(low, high)
+        if scale_free.any() and not np.isin(b, [*single, 1]).any():
+            low, high = (np.where(scale_free, scaled(a, b), x) for x in (low, high))
         if evaluator.spent - start + _CELL * (low < high).sum() > effort:
             rough = True
             smooth, middle = high - low <= _SMOOTH, (low + high) // 2
@@ -88,13 +97,17 @@ def learn_model(evaluator: Evaluator, steps: int, effort: float = math.inf) -> A
     fill(a, b, np.ones((len(seeds), len(a)), np.int64), np.full((len(seeds), len(a)), end))
     while stride := stride // 2:
         new = known[:-1] + stride
-        a, b = cells(new, [*single, *known])
-        fill(a, b, table[:, a - stride, b], table[:, a + stride, b])
+        for columns in ([*single, 1], known[1:]) if scale_free.any() else ([*single, *known],):
+            a, b = cells(new, columns)
+            fill(a, b, table[:, a - stride, b], table[:, a + stride, b])
         a, b = cells(new, new)
         a, b = a[a >= b], b[a >= b]
         low = np.maximum(table[:, a - stride, b], table[:, a, b - stride])
         fill(a, b, low, np.minimum(table[:, a + stride, b], table[:, a, b + stride]))
         known = np.arange(1, end, stride)
+        if stride == steps // _COARSEST // 2:  # weights are rounded, so a place may differ by 1
+            a, b = cells(known, known)
+            scale_free[:, 0] = (abs(table[:, a, b] - scaled(a, b)) <= 1).all(axis=1)
     return AgentModel(weights, table, evaluator.spent - start, rough)
 
 

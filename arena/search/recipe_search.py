@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -119,27 +120,28 @@ def anneal_recipe(
     rng, end = evaluator.rng, evaluator.spent + 0.4 * effort
     large = 2 * max(1, round(math.sqrt(edges) / rng.uniform(6, 14)))
     if start:
-        lift = start.lift if start.lift <= 2 or rng.random() < 0.5 else max(start.lift, large)
+        lifts = [start.lift if start.lift <= 2 or rng.random() < 0.5 else max(start.lift, large)]
     elif evaluator.target.requires("bipartite") or edges < 16:
-        lift = 1
+        lifts = [1]
     elif evaluator.target.guards_tariff:  # in play, a small lift hurts a guarded agent far less
-        lift = large
-    else:
-        lift = int(rng.choice([1, 1, 2, large, large]))
-    search = _RecipeSearch(evaluator, model, edges, lift)
-    found = [steps_of(start, model.weights)] if start else [search.from_pattern()]
-    while not start and evaluator.spent < end:
-        found.append(search.from_pattern())
-    steps = max(found, key=search.worth)
+        lifts = [large]
+    else:  # each is the best for some agent, which its patterns soon show
+        lifts = rng.permutation([1, 1, 2, large, large]).tolist()
+    found = []
+    for search in cycle(_RecipeSearch(evaluator, model, edges, lift) for lift in lifts):
+        found.append((search, steps_of(start, model.weights) if start else search.from_pattern()))
+        if start or evaluator.spent >= end:
+            break
+    search, steps = max(found, key=lambda pair: pair[0].worth(pair[1]))
     steps = search.cooled(steps, (0.6 if start else 0.3) * effort, 4, 2e-4, 5e-5)
     steps = search.cooled(steps, 0.2 * effort, 8, 5e-5, 1e-7)
-    return recipe_of(steps, model.weights, lift), search.worth(steps)
+    return recipe_of(steps, model.weights, search.lift), search.worth(steps)
 
 
 class _RecipeSearch:
     def __init__(self, evaluator: Evaluator, model: AgentModel, edges: int, lift: int) -> None:
         self._evaluator, self._rng, self._model = evaluator, evaluator.rng, model
-        self._edges, self._lift = edges, lift
+        self._edges, self.lift = edges, lift
         # Weights would learn to fall between the seeds' classes if they were not shifted about.
         self._shifts = min(32, len(model.weights) // 8) if evaluator.target.random else 1
         top = len(model.weights) - self._shifts
@@ -176,7 +178,7 @@ class _RecipeSearch:
         model, room, count = self._model, with_room(steps), max(1, min(shifts, self._shifts))
         offset = self._rng.integers(self._shifts if shifts else 1)
         drawn = (np.arange(count) * self._shifts + offset) // count
-        limits = self._layout.top, self._layout.most_times, edges or self._edges, self._lift
+        limits = self._layout.top, self._layout.most_times, edges or self._edges, self.lift
         coins = self._rng.random((moves + 1, 8))
         tables = model.weights, model.thresholds
         size, scores, work = anneal(tables, drawn, room, len(steps) - 1, limits, heat, coins)

@@ -15,10 +15,13 @@ def two_thresholds(offer):
     return offer.weight > (1.9 if len(offer.conflicts) == 2 else 2.6) * offer.cost
 
 
+def with_a_fee(offer):
+    return offer.weight > 1.7 * offer.cost + 7.654 * len(offer.conflicts)
+
+
 @pytest.mark.parametrize("forest", [False, True])
-@pytest.mark.parametrize("name", ["two thresholds", "rounding:shift=0.4,base=3"])
-def test_the_model_has_every_decision_on_its_grid(evaluator_for, name, forest):
-    agent = two_thresholds if name == "two thresholds" else name
+@pytest.mark.parametrize("agent", [two_thresholds, with_a_fee, "rounding:shift=0.4,base=10"])
+def test_the_model_has_every_decision_on_its_grid(evaluator_for, agent, forest):
     evaluator = evaluator_for(agent, graphs="forest" * forest)
     model, rng = learn_model(evaluator, 128), np.random.default_rng(0)
     with evaluator._player.episode(0) as decide:
@@ -56,9 +59,18 @@ def test_a_tariff_is_pushed_past_what_a_tower_gets(suite, evaluator_for, classes
     assert 3.8 < arena.evaluate(agent, found.candidate.instance, episodes=128).ratio < 5.2
 
 
+def test_a_rule_of_ratios_is_learnt_from_one_row(evaluator_for):
+    model, other = (learn_model(evaluator_for(x), 256) for x in (two_thresholds, with_a_fee))
+    weights = model.weights
+    true = np.searchsorted(weights, 1.9 * np.add.outer(weights[1:], weights[1:]), "right")
+    errors = abs(model.thresholds[0, 1:, 1:-1] - true)
+    assert errors.max() <= 1 and errors.mean() < 0.01
+    assert model.effort < other.effort / 4
+
+
 @pytest.mark.slow
 def test_a_smooth_threshold_is_interpolated_to_keep_within_the_effort(evaluator_for):
-    frugal, thorough = (evaluator_for("mcgregor") for _ in range(2))
+    frugal, thorough = (evaluator_for(with_a_fee) for _ in range(2))
     rough, whole = learn_model(frugal, 256, 30_000), learn_model(thorough, 256)
     assert frugal.spent < 0.6 * thorough.spent
     assert abs(rough.thresholds - whole.thresholds).max() <= 2
