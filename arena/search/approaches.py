@@ -270,6 +270,8 @@ class Annealing(_BuildsRecipes):
     def priority(self, target: AttackTarget, spent: float, most: float) -> float:
         if self._model is None and (self._learning or self._model_cost(target) > most):
             return 0.0  # a part of a model is of no use
+        if self._model and super().least_effort(target) > most:
+            return 0.0  # nor is a part of a run, and it would cost a short attack a compilation
         return super().priority(target, spent, most)
 
     def task(self, target: AttackTarget, effort: float) -> SearchTask:
