@@ -16,7 +16,7 @@ def test_every_recipe_can_be_named():
 @pytest.mark.parametrize(
     ("name", "agent", "share"),
     [
-        ("tariff", "tariff", 0.88),
+        ("tariff", "tariff", 0.899),
         ("ensemble", "ensemble", 0.827),
         ("rounding", "rounding", 0.98),
         ("rounding3", "rounding:base=3", 0.94),
