@@ -20,7 +20,9 @@ def with_a_fee(offer):
 
 
 @pytest.mark.parametrize("forest", [False, True])
-@pytest.mark.parametrize("agent", [two_thresholds, with_a_fee, "rounding:shift=0.4,base=10"])
+@pytest.mark.parametrize(
+    "agent", [two_thresholds, with_a_fee, "rounding:shift=0.4,base=3", "rounding:shift=0.4,base=10"]
+)
 def test_the_model_has_every_decision_on_its_grid(evaluator_for, agent, forest):
     evaluator = evaluator_for(agent, graphs="forest" * forest)
     model, rng = learn_model(evaluator, 128), np.random.default_rng(0)
