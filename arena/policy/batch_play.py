@@ -39,7 +39,7 @@ _ANSWER = np.dtype([*((x, "f8") for x in ("game", "weight", "first", "second")),
 _ANSWERS = 1021
 #: What is noted of an edge, as bits.
 _TAKEN, _OVERRULED = 1, 2
-#: The interpreter makes this many decisions in the time that loading takes, and compiling.
+#: A cell that has made this many decisions is likely long enough to repay loading, and compiling.
 _TO_LOAD, _TO_COMPILE = 20_000, 200_000
 
 
